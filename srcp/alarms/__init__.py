@@ -1,0 +1,1 @@
+"""Alarms that say which stage broke, and when."""

@@ -1,0 +1,35 @@
+"""Which stage carries the error, measured by U and R2."""
+
+import numpy as np
+
+from srcp.alarms.monitor import stage_errors
+from srcp.base.checks import Floats
+from srcp.metrics import sliding_mean
+
+
+def upstream_share(y: Floats, y_hat: Floats, y_given_x: Floats) -> float:
+    """Mean U over mean U plus mean R2, on the rows that have both. NaN if there is no error."""
+    upstream, downstream = stage_errors(y, y_hat, y_given_x)
+    known = ~np.isnan(downstream)
+    total = upstream[known].sum() + downstream[known].sum()
+    return float(upstream[known].sum() / total) if total > 0 else np.nan
+
+
+def sliding_errors(y: Floats, y_hat: Floats, y_given_x: Floats, window: int) -> Floats:
+    """The trailing means of U and R2, shape (2, n)."""
+    errors = np.stack(stage_errors(y, y_hat, y_given_x))
+    known = ~np.isnan(errors[1])
+    errors[:, known] = [sliding_mean(stage[known], window) for stage in errors]
+    errors[:, ~known] = np.nan
+    return errors
+
+
+def current_lead(means: Floats) -> tuple[str, int | None] | None:
+    """The stage with the larger trailing mean now, and the row at which it overtook the other."""
+    rows = np.flatnonzero(means.sum(axis=0) > 0)
+    if len(rows) == 0:
+        return None
+    leads = means[0, rows] >= means[1, rows]
+    changes = np.flatnonzero(leads[1:] != leads[:-1])
+    since = int(rows[changes[-1] + 1]) if len(changes) else None
+    return "upstream" if leads[-1] else "downstream", since

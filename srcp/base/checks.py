@@ -1,0 +1,103 @@
+"""Argument checks. Each returns the value in the form that the code works with."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from srcp.base.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def number(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
+    """A finite number in [low, high]."""
+    if not (_is_finite(value) and low <= value <= high):
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be a finite number {span}, got {value!r}.")
+    return float(value)
+
+
+def positive(name: str, value: Any, high: float = math.inf) -> float:
+    """A finite number in (0, high]."""
+    if not (_is_finite(value) and 0 < value <= high):
+        limit = "" if high == math.inf else f" and at most {high:g}"
+        raise InputError(f"{name} must be a finite number above 0{limit}, got {value!r}.")
+    return float(value)
+
+
+def probability(name: str, value: Any) -> float:
+    """A number strictly between 0 and 1."""
+    if _is_finite(value) and 0 < value < 1:
+        return float(value)
+    cure = "For 90% coverage, pass alpha=0.1." if name == "alpha" else f"Try {name}=0.1."
+    raise InputError(f"{name} must be between 0 and 1, ends excluded, got {value!r}. {cure}")
+
+
+def whole(name: str, value: Any, low: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise InputError(f"{name} must be a whole number of at least {low}, got {value!r}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Sequence[Any]) -> Any:
+    if value not in options:
+        raise InputError(f"{name} must be {' or '.join(map(repr, options))}, got {value!r}.")
+    return value
+
+
+def column(name: str, values: Any, *, gaps: bool = True) -> Floats:
+    """A fresh one-dimensional float array. NaN is allowed where `gaps` is; infinity never."""
+    try:
+        if isinstance(values, pd.Series):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers: {error}.") from None
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array.ravel()
+    if array.ndim != 1:
+        raise InputError(f"{name} must have one value a row, got shape {array.shape}.")
+    bad = np.isinf(array) if gaps else ~np.isfinite(array)
+    if bad.any():
+        row = int(bad.argmax())
+        found = "NaN" if np.isnan(array[row]) else "infinite"
+        cure = "Use NaN for a value that is not known." if gaps else "Mend or remove that row."
+        raise InputError(f"{name} is {found} at row {row}; it must be finite. {cure}")
+    return array
+
+
+def same_length(**columns: Any) -> None:
+    lengths = {name: len(values) for name, values in columns.items() if values is not None}
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"Lengths differ: {found}. Pass one value a row in each.")
+
+
+def shared_index(**columns: Any) -> Any:
+    """The index of the Series among `columns`, or None. Rows pair up by position."""
+    indexes = {name: c.index for name, c in columns.items() if isinstance(c, pd.Series)}
+    first = next(iter(indexes.values()), None)
+    if any(not index.equals(first) for index in indexes.values()):
+        raise InputError(
+            f"The indexes of {', '.join(indexes)} differ, so their rows may not match. "
+            "Align them, or pass .to_numpy() to pair rows by position."
+        )
+    return first
+
+
+def rows(y: Any, y_hat: Any, y_given_x: Any) -> tuple[Floats, Floats, Floats, Any]:
+    """The three columns as arrays (`y_given_x` all NaN if None), and their index."""
+    outcome, forecast = column("y", y), column("y_hat", y_hat, gaps=False)
+    given = None if y_given_x is None else column("y_given_x", y_given_x)
+    same_length(y=outcome, y_hat=forecast, y_given_x=given)
+    index = shared_index(y=y, y_hat=y_hat, y_given_x=y_given_x)
+    return outcome, forecast, np.full(len(outcome), np.nan) if given is None else given, index
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

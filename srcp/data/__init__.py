@@ -1,0 +1,1 @@
+"""Data sets: simulated, downloaded, or the user's own."""

@@ -1,0 +1,66 @@
+"""The paper's simulated data. N(m, s) has standard deviation s."""
+
+import numpy as np
+
+from srcp.base import checks
+from srcp.data.kinds import Rows
+
+
+def linear(seed: int, rows: int, train: int, shift: str | None = None, shifted: int = 0) -> Rows:
+    """x = 3w + N(0, 0.1), y = 4x + N(0, 0.1), with one stage changed on the last `shifted` rows."""
+    kinds = ("gradual_upstream", "rapid_upstream", "gradual_downstream", "rapid_downstream")
+    checks.choice("data.shift", shift, (None, *kinds))
+    w, x_noise, y_noise, slope_noise = _normal(seed, rows, 4)
+    since = np.arange(rows) - (rows - checks.whole("data.shifted", shifted, 0))
+    after, drift = since >= 0, since / 300
+    w = 0.1 * w
+    x = 3 * w + 0.1 * x_noise
+    if shift == "gradual_upstream":
+        x = np.where(after, (3 - drift) * w + drift + 0.5 * x_noise, x)
+    elif shift == "rapid_upstream":
+        x = np.where(after, (3 - slope_noise) * w + x_noise, x)
+    y = 4 * x + 0.1 * y_noise
+    if shift == "gradual_downstream":
+        y = np.where(after, (4 + drift) * x + drift + 0.5 * y_noise, y)
+    elif shift == "rapid_downstream":
+        y = np.where(after, (4 + 2 * slope_noise) * x + y_noise, y)
+    return Rows(w[:, None], x, y, train)
+
+
+def nonlinear(seed: int, rows: int, train: int) -> Rows:
+    """Age, body mass and smoking give a disease, and all but smoking give its cost."""
+    random = np.random.default_rng(seed)
+    age = random.integers(20, 80, checks.whole("data.rows", rows))
+    bmi, smoker = random.uniform(18, 40, rows), random.random(rows) < 0.3
+    risk = 1 / (1 + np.exp(5 - 0.05 * age - 0.1 * bmi - 1.5 * smoker))
+    disease = (random.random(rows) < risk).astype(float)
+    cost = 0.5 + 0.02 * age + 0.05 * bmi + 3 * disease + random.normal(size=rows)
+    return Rows(np.column_stack([age, bmi, smoker]), disease, cost, train)
+
+
+def ar1(seed: int, rows: int, train: int) -> Rows:
+    """A phi-mixing input, w_t = 0.5 w_(t-1) + U(-1, 1), through the linear stages."""
+    shape = (checks.whole("data.rows", rows), 3)
+    w, x_noise, y_noise = np.random.default_rng(seed).uniform(-1, 1, shape).T.copy()
+    for row in range(1, rows):
+        w[row] += 0.5 * w[row - 1]
+    x = 3 * w + 0.1 * x_noise
+    return Rows(w[:, None], x, 4 * x + 0.1 * y_noise, train)
+
+
+def stream(seed: int, rows: int, train: int, shift: str | None = None) -> Rows:
+    """x = 3w + N(0, 1), y = 4x + N(0, 1), shifted on rows 900-1299 and from row 1700 on."""
+    checks.choice("data.shift", shift, (None, "structural", "covariate"))
+    w, x_noise, y_noise = _normal(seed, rows, 3)
+    row = np.arange(rows)
+    first, second = (row >= 900) & (row < 1300), row >= 1700
+    if shift == "covariate":
+        w = np.select([first, second], [3 + 2 * w, -3 + 2 * w], w)
+    x = np.where(first & (shift == "structural"), 8 * w + 1, 3 * w) + x_noise
+    y = np.where(second & (shift == "structural"), 7 * x + 5, 4 * x) + y_noise
+    return Rows(w[:, None], x, y, train)
+
+
+def _normal(seed: int, rows: int, count: int) -> np.ndarray:
+    # Drawn row by row, so that a longer run begins with the shorter one.
+    return np.random.default_rng(seed).normal(size=(checks.whole("data.rows", rows), count)).T

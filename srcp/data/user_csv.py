@@ -1,0 +1,51 @@
+"""A user's own file of w, x and y columns."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from srcp.base import checks
+from srcp.base.errors import InputError, some
+from srcp.base.files import sha256
+from srcp.data.kinds import Rows
+from srcp.reading.options import ReadOptions
+from srcp.reading.table import read_table
+
+
+def load(
+    path: str | None,
+    w: str | Sequence[str],
+    x: str | Sequence[str],
+    y: str,
+    time: str | None,
+    train: float,
+    **reading: Any,
+) -> Rows:
+    """`train` is a count of rows, or a share of them if below 1. Later rows may lack x and y."""
+    if path is None:
+        raise InputError("data=csv needs a file: add data.path=FILE data.w=[COL] data.x=[COL].")
+    inputs, middles, y = _names(w), _names(x), str(y)
+    table = read_table(path, [*inputs, *middles, y], time=time, options=ReadOptions(**reading))
+    share = checks.positive("data.train", train)
+    count = int(share * len(table.values) if share < 1 else share)
+    gaps = table.values.isna()
+    gaps.loc[count:, [name for name in (*middles, y) if name not in inputs]] = False
+    if gaps.any(axis=None):
+        rows = table.row_numbers[gaps.any(axis=1)]
+        raise InputError(
+            f"{path}: row {some(rows)} has a gap in {some(gaps.columns[gaps.any()])}. Inputs are "
+            f"needed in every row, and x and y in the {count} training rows: fill or remove it."
+        )
+    return Rows(
+        table.values[inputs].to_numpy(),
+        table.values[middles if len(middles) > 1 else middles[0]].to_numpy(),
+        table.values[y].to_numpy(),
+        count,
+        table.times,
+        {Path(path).name: sha256(Path(path))},
+        table.notes,
+    )
+
+
+def _names(names: str | Sequence[str]) -> list[str]:
+    return [str(name) for name in names] if isinstance(names, list | tuple) else [str(names)]

@@ -1,0 +1,1 @@
+"""Interval methods, one rule to a module, and the loop that replays them."""

@@ -1,0 +1,88 @@
+"""The compiled loops around a method's rule. Live calls and replays run the same functions."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srcp.base.checks import Floats
+from srcp.base.jit import State, entry_point, kernel
+from srcp.methods.kernels.ticket import OBSERVED, open_ticket
+
+Issue = Callable[[State, Floats, Floats], None]
+Learn = Callable[[State, Floats, Floats, float, float], None]
+Observe = Callable[[State, Floats, Floats, float], None]
+
+
+@kernel
+def _ignore(s: State, memory: Floats, ticket: Floats, y_given_x: float) -> None:
+    pass
+
+
+class Rule:
+    """A method's kernels, each taking the state `s`, the `memory` array and a ticket.
+
+    `issue` fills the ticket and changes nothing else. `learn` takes `y` and `y_given_x`, with
+    `s.seen` counting the outcomes before this one. `observe` takes an early `y_given_x`.
+    """
+
+    def __init__(self, issue: Issue, learn: Learn, observe: Observe = _ignore) -> None:
+        @kernel
+        def take_intermediate(s: State, memory: Floats, ticket: Floats, given: float) -> bool:
+            if ticket[OBSERVED] or math.isnan(given):
+                return False
+            observe(s, memory, ticket, given)
+            return True
+
+        @kernel
+        def take_outcome(s: State, memory: Floats, ticket: Floats, y: float, given: float) -> bool:
+            if math.isnan(y) or (s.staged and math.isnan(given)):
+                return False
+            learn(s, memory, ticket, y, given)
+            s.seen += 1
+            return True
+
+        def issue_rows(state: Any, memory: Floats, tickets: Floats, y_hat: Floats) -> None:
+            for row in range(len(tickets)):
+                open_ticket(tickets[row], y_hat[row])
+                issue(state[0], memory, tickets[row])
+
+        def learn_rows(
+            state: Any, memory: Floats, tickets: Floats, y: Floats, given: Floats, mark: bool
+        ) -> None:
+            for row in range(len(tickets)):
+                if take_intermediate(state[0], memory, tickets[row], given[row]) and mark:
+                    tickets[row, OBSERVED] = 1.0
+                take_outcome(state[0], memory, tickets[row], y[row], given[row])
+
+        def replay(
+            state: Any,
+            memory: Floats,
+            tickets: Floats,
+            y: Floats,
+            y_hat: Floats,
+            given: Floats,
+            learned: NDArray[np.bool_],
+            start: int,
+        ) -> None:
+            """Issue the rows from `start` on, first taking in whatever has come due."""
+            s = state[0]
+            next_given = next_outcome = 0
+            for row in range(start, len(tickets)):
+                while next_given <= row - s.intermediate_horizon:
+                    if take_intermediate(s, memory, tickets[next_given], given[next_given]):
+                        tickets[next_given, OBSERVED] = 1.0
+                    next_given += 1
+                while next_outcome <= row - s.horizon:
+                    due = next_outcome
+                    if not learned[due]:
+                        learned[due] = take_outcome(s, memory, tickets[due], y[due], given[due])
+                    next_outcome += 1
+                open_ticket(tickets[row], y_hat[row])
+                issue(s, memory, tickets[row])
+
+        self.issue_rows = entry_point(issue_rows, learn.__module__)
+        self.learn_rows = entry_point(learn_rows, learn.__module__)
+        self.replay = entry_point(replay, learn.__module__)

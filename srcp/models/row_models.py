@@ -1,0 +1,77 @@
+"""Models that are fitted on a data set's training rows and then predict the rest."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+from srcp.data.kinds import Rows
+from srcp.models.two_stage import TwoStageRegressor
+
+LEAST_TRAINING_ROWS = 3
+
+
+def training_rows(data: Rows, horizon: int) -> slice:
+    """The training rows whose outcomes are known when the first later row is predicted."""
+    known = data.train - (horizon - 1)
+    if known < LEAST_TRAINING_ROWS or data.train >= len(data.y):
+        raise InputError(
+            f"Of {len(data.y)} rows, data.train={data.train} at horizon {horizon} leaves too few "
+            "to fit or none to predict. Change data.train, or lower the horizon."
+        )
+    return slice(known)
+
+
+def as_stream(data: Rows, y_hat: Floats, y_given_x: Any) -> pd.DataFrame:
+    columns = {"y": data.y[data.train :], "y_hat": y_hat, "y_given_x": y_given_x}
+    return pd.DataFrame(columns, data.index[data.train :])
+
+
+@dataclass
+class Pair:
+    """Two estimators, as `TwoStageRegressor` joins them."""
+
+    upstream: Any
+    downstream: Any
+    pass_on: str = "probability"
+
+    takes: ClassVar[type] = Rows
+    staged: ClassVar[bool] = True
+
+    def forecast(self, data: Rows, horizon: int) -> pd.DataFrame:
+        model = self.fit(data, training_rows(data, horizon))
+        return as_stream(data, *self.predict(model, data, data.train))
+
+    def fit(self, data: Rows, rows: slice) -> TwoStageRegressor:
+        if hasattr(self.upstream, "predict_proba") and (data.x[rows] % 1 != 0).any():
+            raise InputError("This model's upstream is a classifier, but x is continuous. "
+                             "Use model=linear.")  # fmt: skip
+        model = TwoStageRegressor(self.upstream, self.downstream, pass_on=self.pass_on)
+        return model.fit(data.w[rows], data.y[rows], x=data.x[rows])
+
+    @staticmethod
+    def predict(model: TwoStageRegressor, data: Rows, start: int) -> tuple[Floats, Floats]:
+        """`y_hat` and `y_given_x` from row `start` on; the latter NaN where x is not known."""
+        x = data.x[start:]
+        known, given = ~np.isnan(x).reshape(len(x), -1).any(axis=1), np.full(len(x), np.nan)
+        if known.any():
+            given[known] = model.predict_given_x(x[known])
+        return model.predict(data.w[start:]), given
+
+
+@dataclass
+class Direct:
+    """One estimator from w straight to y: the single-stage baseline."""
+
+    estimator: Any
+
+    takes: ClassVar[type] = Rows
+    staged: ClassVar[bool] = False
+
+    def forecast(self, data: Rows, horizon: int) -> pd.DataFrame:
+        rows = training_rows(data, horizon)
+        self.estimator.fit(data.w[rows], data.y[rows])
+        return as_stream(data, self.estimator.predict(data.w[data.train :]), np.nan)

@@ -1,0 +1,1 @@
+"""The one reader of tables, for data sets and for users' files alike."""

@@ -1,0 +1,76 @@
+"""A file as named columns of text, each row with its row number."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.dtypes import StringDType
+
+from srcp.base.errors import InputError, some
+from srcp.reading import header
+from srcp.reading.options import ReadOptions
+from srcp.reading.sources import Rows, open_source
+
+CHUNK = 20_000  # rows held as Python lists at a time
+
+
+@dataclass
+class Cells:
+    names: list[str]
+    columns: list[Any]
+    row_numbers: np.ndarray
+    delimiter: str | None
+
+
+def read_cells(path: Path, wanted: Sequence[str], options: ReadOptions, notes: list[str]) -> Cells:
+    source = open_source(path, wanted, options, notes)
+    top = list(islice(source.rows, header.SEARCH_ROWS))
+    at = header.find_header([row for _, row in top], wanted)
+    names, below = [cell.strip() for cell in top[at][1]], top[at + 1 :]
+    if titles := [number for number, row in top[:at] if "".join(row).strip()]:
+        notes.append(f"Took row {top[at][0]} as the header, and passed over row {some(titles)}.")
+    names, below = _without_ticker_rows(names, below)
+    rows = _even_rows(chain(below, source.rows), names, source.delimiter is not None, notes)
+    numbers, blocks = [], []
+    while chunk := list(islice(rows, CHUNK)):
+        numbers.append(np.array([number for number, _ in chunk]))
+        blocks.append(np.strings.strip(np.array([row for _, row in chunk], dtype=StringDType())))
+    if not blocks:
+        raise InputError("it has no rows below its header.")
+    columns = [np.concatenate([block[:, at] for block in blocks]) for at in range(len(names))]
+    return Cells(names, columns, np.concatenate(numbers), source.delimiter)
+
+
+def _without_ticker_rows(names: list[str], below: list[Any]) -> tuple[list[str], list[Any]]:
+    """yfinance writes a header of three rows, which begin Price, Ticker and Date."""
+    starts = [header.fold(row[0]) if row else "" for _, row in below[:2]]
+    if starts in (["ticker", "date"], ["ticker", "datetime"]):
+        return ["Date", *names[1:]], below[2:]
+    return names, below
+
+
+def _even_rows(rows: Rows, names: list[str], delimited: bool, notes: list[str]) -> Rows:
+    """Rows with something in them, each as wide as the header."""
+    width, named = len(names), max(at for at, name in enumerate(names) if name) + 1
+    short, comments = [], []
+    for number, row in rows:
+        if not "".join(row).strip(" \t\x1a\xa0"):
+            continue
+        if row[0].startswith("# ") and not any(row[1:]):
+            comments.append(number)
+            continue
+        if len(row) > width and delimited and "".join(row[width:]).strip():
+            raise InputError(
+                f"row {number} has {len(row)} cells, but the header has {width}. "
+                "Put quotes around values that contain the separator."
+            )
+        if len(row) < named and delimited:
+            short.append(number)
+        yield number, row if len(row) == width else (row + [""] * width)[:width]
+    if short:
+        notes.append(f"Row {some(short)} ends early; its missing cells count as gaps.")
+    if comments:
+        notes.append(f"Passed over the comment in row {some(comments)}.")

@@ -1,0 +1,86 @@
+"""Numbers as people write them."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from srcp.base.checks import Floats
+
+GAPS = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat")
+_CURRENCY = re.compile(r"^([-+(]?)\s*(?:US)?[$€£¥]\s*|\s*[$€£¥](\)?)$")
+_SPACED_GROUP = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234
+
+
+class BadCell(Exception):
+    """A cell that cannot be read. The table adds its row and column to the message."""
+
+    def __init__(self, text: str, problem: str) -> None:
+        self.text, self.problem = text, problem
+
+
+def is_gap(cells: Any) -> Any:
+    gaps = np.zeros(len(cells), dtype=bool)
+    short = np.strings.str_len(cells) <= max(map(len, GAPS))
+    gaps[short] = [cell.lower() in GAPS for cell in cells[short].tolist()]
+    return gaps
+
+
+def decimal_evidence(cells: Any) -> str | None:
+    """The decimal mark shown by the first value that can be read in one way only."""
+    marked = (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+    for cell in cells[marked]:
+        text = _bare(cell)
+        fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
+        if len(fits) == 1:
+            return fits[0]
+    return None
+
+
+def ambiguous_example(cells: Any) -> str | None:
+    return next((cell for cell in cells if _EITHER.fullmatch(_bare(cell))), None)
+
+
+def parse(cells: Any, decimal: str) -> Floats:
+    """The cells' values, with NaN for gaps. `decimal` is `point` or `comma`."""
+    values, known = np.full(len(cells), np.nan), ~is_gap(cells)
+    texts = cells[known]
+    if decimal == "point" and not (np.strings.find(texts, "_") >= 0).any():
+        with suppress(ValueError), np.errstate(over="ignore"):  # plain numbers need no pattern
+            values[known] = texts.astype(float)
+    unread = known & ~np.isfinite(values)
+    values[unread] = [_value(text, decimal) for text in cells[unread].tolist()]
+    return values
+
+
+def _value(cell: str, decimal: str) -> float:
+    text = _bare(cell)
+    if "inf" == text.lower().lstrip("+-")[:3] and len(text.lstrip("+-")) in (3, 8):
+        raise BadCell(cell, "is infinite. Leave the cell empty for a value that is not known")
+    if not _NUMBER[decimal].fullmatch(text):
+        if any(pattern.fullmatch(text) for pattern in _NUMBER.values()):
+            raise BadCell(cell, f"does not fit a decimal {decimal}. Mend it, or pass --decimal")
+        raise BadCell(cell, "is not a number. Mend it, or leave the cell empty for a gap")
+    plain = text.replace(",", "") if decimal == "point" else text.replace(".", "").replace(",", ".")
+    if not np.isfinite(value := float(plain)):
+        raise BadCell(cell, "is too large to be a number")
+    return value
+
+
+def _bare(cell: str) -> str:
+    """Without its currency sign and spaces between groups, and with a plain minus."""
+    text = _CURRENCY.sub(lambda m: m[1] or m[2] or "", cell.replace("\u2212", "-"))
+    text = _SPACED_GROUP.sub("", text)
+    if text.startswith("(") and text.endswith(")"):  # accounting's negative
+        return f"-{text[1:-1].strip()}"
+    return f"-{text[:-1]}" if text.endswith("-") else text
+
+
+def _pattern(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?")
+
+
+_NUMBER = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}

@@ -1,0 +1,163 @@
+"""Rows of text cells from CSV, xlsx and Parquet files."""
+
+import codecs
+import csv
+import zipfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from srcp.base.errors import InputError, suggest
+from srcp.reading import header
+from srcp.reading.options import MAX_BYTES, MAX_ROWS, ReadOptions
+
+Rows = Iterator[tuple[int, list[str]]]  # each with the row number that an editor shows
+BLOCK = 2**22
+MARKS = (  # UTF-32's marks begin with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+
+
+@dataclass
+class Source:
+    rows: Rows
+    delimiter: str | None = None
+
+
+def open_source(
+    path: Path, wanted: Sequence[str], options: ReadOptions, notes: list[str]
+) -> Source:
+    """Tell the kind of file by its content: an ending is often wrong."""
+    if not path.is_file():
+        raise InputError("it is a folder, not a file." if path.is_dir() else "no such file.")
+    _check_size(size=path.stat().st_size)
+    with path.open("rb") as handle:
+        start = handle.read(4096)
+    if start.startswith(b"PK\x03\x04"):
+        return Source(_workbook_rows(path, wanted, options.sheet, notes))
+    if start.startswith(b"PAR1"):
+        return Source(_parquet_rows(path))
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
+        raise InputError("it is not CSV, TSV, xlsx or Parquet. Unpack it, or save it as one.")
+    with path.open("rb") as handle:
+        ends = sum(max(b.count(b"\n"), b.count(b"\r")) for b in iter(lambda: handle.read(BLOCK), b""))
+    _check_size(rows=ends - 1)
+    encoding = options.encoding or _encoding(path, start, notes)
+    try:
+        with path.open(encoding=encoding, newline="") as text:
+            delimiter = _delimiter(list(islice(text, header.SEARCH_ROWS)), wanted)
+    except (LookupError, UnicodeError) as error:
+        raise _undecodable(encoding, error) from None
+    return Source(_text_rows(path, encoding, delimiter), delimiter)
+
+
+def _check_size(rows: int = 0, size: int = 0) -> None:
+    if rows > MAX_ROWS or size > MAX_BYTES:
+        raise InputError(
+            f"it is above the limit of {MAX_ROWS:,} rows and {MAX_BYTES // 2**30} GB. "
+            "Split it by series."
+        )
+
+
+def _encoding(path: Path, start: bytes, notes: list[str]) -> str:
+    for marks, name in MARKS:
+        if start.startswith(marks):
+            return name
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        with path.open(encoding="utf-8") as text:
+            while text.read(BLOCK):
+                pass
+    except UnicodeDecodeError:
+        notes.append("Not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding.")
+        return "cp1252"
+    return "utf-8"
+
+
+def _undecodable(encoding: str, error: Exception) -> InputError:
+    return InputError(f"it cannot be read as {encoding} text ({error}). Pass --encoding.")
+
+
+def _delimiter(lines: list[str], wanted: Sequence[str]) -> str:
+    def fit(delimiter: str) -> tuple[int, int, int]:
+        try:
+            rows = [row for row in csv.reader(lines, delimiter=delimiter) if any(row)]
+        except csv.Error:
+            return 0, 0, 0
+        width, agreeing = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
+        hits = max((header.hits(row, wanted) for row in rows if len(row) > 1), default=0)
+        return hits, agreeing * (width > 1), width
+
+    return max(",;\t|", key=fit)
+
+
+def _text_rows(path: Path, encoding: str, delimiter: str) -> Rows:
+    with path.open(encoding=encoding, newline="") as text:
+        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+        line = 0
+        try:
+            for row in reader:
+                if reader.line_num > line + 1 and any(c.count(delimiter) > 1 for c in row):
+                    raise csv.Error("a quote is never closed")
+                yield line + 1, row
+                line = reader.line_num
+        except csv.Error as error:
+            raise InputError(f"row {line + 1} is not valid CSV: {error}.") from None
+        except UnicodeError as error:
+            raise _undecodable(encoding, error) from None
+
+
+def _workbook_rows(path: Path, wanted: Sequence[str], name: str | None, notes: list[str]) -> Rows:
+    import openpyxl
+
+    def cells(sheet: Any) -> Iterator[list[str]]:
+        sheet.reset_dimensions()  # some writers record a wrong extent
+        return ([_text(value) for value in row] for row in sheet.iter_rows(values_only=True))
+
+    def fit(sheet: Any) -> int:
+        top = islice(cells(sheet), header.SEARCH_ROWS)
+        return max((header.hits(row, wanted) + any(row) for row in top), default=0)
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check_size(size=sum(member.file_size for member in archive.infolist()))
+        with (
+            path.open("rb") as handle,
+            closing(openpyxl.load_workbook(handle, read_only=True, data_only=True)) as book,
+        ):
+            if name is not None and name not in book.sheetnames:
+                raise InputError(f"it has no sheet {name!r}. {suggest(name, book.sheetnames)}")
+            sheet = max(book.worksheets, key=fit) if name is None else book[name]
+            if name is None and len(book.worksheets) > 1:
+                notes.append(f"Read the sheet {sheet.title!r}; pass --sheet for another.")
+            yield from enumerate(cells(sheet), start=1)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets its parsers' own errors through
+        raise InputError(f"it is not a readable xlsx workbook ({error}).") from None
+
+
+def _parquet_rows(path: Path) -> Rows:
+    try:
+        import pyarrow.parquet
+    except ImportError:
+        raise InputError("reading Parquet needs pyarrow: pip install pyarrow") from None
+    try:
+        file = pyarrow.parquet.ParquetFile(path)
+        _check_size(rows=file.metadata.num_rows)
+        yield 0, list(file.schema_arrow.names)
+        batches = (zip(*batch.to_pydict().values(), strict=True) for batch in file.iter_batches())
+        yield from enumerate(([_text(v) for v in row] for rows in batches for row in rows), start=1)
+    except pyarrow.ArrowException as error:
+        raise InputError(f"it is not a readable Parquet file ({error}).") from None
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)
