@@ -73,3 +73,12 @@ def _covered(frame: pd.DataFrame) -> Floats:
 
 def _mean(values: np.ndarray) -> float:
     return float(values.mean()) if len(values) else np.nan
+
+
+def batch_standard_error(values: Floats, batches: int = 8) -> float:
+    """The standard error of one stream's mean, from consecutive batches, as its rows are dependent."""
+    finite = values[np.isfinite(values)]
+    if len(finite) < batches:
+        return np.nan
+    means = [batch.mean() for batch in np.array_split(finite, batches)]
+    return float(np.std(means, ddof=1) / np.sqrt(batches))

@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -34,3 +36,21 @@ def some(items: Iterable[object], most: int = 5) -> str:
     texts = [str(item) for item in items]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather srcp's warnings, once each, as notes for a report. Others are shown as usual."""
+    notes: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SrcpWarning)
+        show = warnings.showwarning
+
+        def note(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, SrcpWarning):
+                show(message, category, *rest)
+            elif str(message) not in notes:
+                notes.append(str(message))
+
+        warnings.showwarning = note  # type: ignore[assignment]
+        yield notes

@@ -39,7 +39,7 @@ class Method:
     def __post_init__(self) -> None:
         self.state = record(self._initial_state())
         self.memory = self._initial_memory()
-        self.pending: dict[str, Interval] = {}  # the caller's; `srcp.save` stores it too
+        self.pending: dict[str | int, Interval] = {}  # the caller's; `srcp.save` stores it too
         self.ticket_size = OWN + len(self.columns) + self.hidden_fields
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -163,6 +163,17 @@ class Method:
         """Fill `tickets` from row `start` on, marking in `learned` each outcome taken in."""
         self._reserve(len(y) - int(learned.sum()))
         self.rule.replay(self.state, self.memory, tickets, y, y_hat, given, learned, start)
+
+    def restore(self, state: np.ndarray, memory: Floats) -> None:
+        """Adopt stored arrays. Compiled code checks no bounds, so their layout is checked here."""
+        fresh = self.memory.shape
+        if self.adaptive:
+            fits = memory.shape == fresh
+        else:
+            fits = memory.shape[::2] == fresh[::2] and memory.shape[1] > state["seen"][0]
+        if not fits or state.dtype != self.state.dtype or state.shape != (1,):
+            raise ValueError(f"its arrays do not fit {type(self).__name__}")
+        self.state, self.memory = state, memory
 
     def _learn(self, tickets: Floats, y: Floats, given: Floats, mark: bool = False) -> None:
         self._reserve(len(y))

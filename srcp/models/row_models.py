@@ -45,7 +45,7 @@ class Pair:
         model = self.fit(data, training_rows(data, horizon))
         return as_stream(data, *self.predict(model, data, data.train))
 
-    def fit(self, data: Rows, rows: slice) -> TwoStageRegressor:
+    def fit(self, data: Rows, rows: slice | np.ndarray) -> TwoStageRegressor:
         if hasattr(self.upstream, "predict_proba") and (data.x[rows] % 1 != 0).any():
             raise InputError("This model's upstream is a classifier, but x is continuous. "
                              "Use model=linear.")  # fmt: skip

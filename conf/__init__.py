@@ -1,0 +1,1 @@
+"""Hydra configs. This file lets them ship inside the wheel."""

@@ -1,0 +1,50 @@
+defaults:
+  - _self_
+  - model: linear
+  - method: sr_adaptive
+  - data: structural
+  - protocol: strict
+  # What a protocol changes in the chosen model, method and data set, if anything.
+  - optional protocol/model: ${protocol}/${model}
+  - optional protocol/method: ${protocol}/${method}
+  - optional protocol/data: ${protocol}/${data}
+  - experiment: null
+  - override hydra/launcher: joblib
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+alpha: ${data.alpha}
+horizon: ${data.horizon}
+intermediate_horizon: null  # how late y_given_x is known; null is `horizon`
+k: ${data.k}
+warmup: ${data.warmup}  # of the online methods; null is `k`
+scored: ${data.scored}  # the last so many rows are scored; null is all
+window: ${data.window}  # of the sliding coverage
+
+seed: 0
+seeds: 1  # how many, from `seed` on; real data runs once
+level: 0.01  # the chance of any false alarm
+
+retrain:
+  policy: never  # or schedule, both, alarmed, once
+  every: 200  # schedule: rows between refits, and rows fitted on
+  min_rows: 20  # both, alarmed: wait for this many rows since the estimated start
+  since: null  # once: refit `stages` on the rows from `since` up to `at`
+  at: null
+  stages: [upstream, downstream]
+
+pdf: false  # also write the figures as PDF
+overwrite: false  # replace other results in the output folder
+
+hydra:
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  output_subdir: null
+  job:
+    name: srcp
+    chdir: false
+  callbacks:
+    sweep:
+      _target_: srcp.pipeline.sweep.SweepStart

@@ -1,0 +1,23 @@
+# @package _global_
+defaults:
+  - /experiment_base
+  - _self_
+
+hydra:
+  sweeper:
+    params:
+      setting: 0.01,0.03,0.05,0.1
+
+experiment:
+  name: table_adaptive_eta
+  title: "Table 9: the step eta"
+  kind: table
+  label: eta=${setting}
+  overrides: [data=structural]
+  methods:
+    sr_adaptive: [method=sr_adaptive, "method.eta=${setting}"]
+    aci: [method=aci]
+    pid: [method=pid]
+    ocid: [method=ocid]
+  metrics: [mean_half_width, min_window_coverage, coverage]
+  gaps: {of: sr_adaptive, to: [aci, pid, ocid]}

@@ -1,0 +1,23 @@
+# @package _global_
+defaults:
+  - /experiment_base
+  - _self_
+
+hydra:
+  sweeper:
+    params:
+      setting: 0.01,0.03,0.05,0.1
+
+experiment:
+  name: table_adaptive_gamma
+  title: "Table 8: the step gamma"
+  kind: table
+  label: gamma=${setting}
+  overrides: [data=structural]
+  methods:
+    sr_adaptive: [method=sr_adaptive, "method.gamma=${setting}"]
+    aci: [method=aci, "method.gamma=${setting}"]
+    pid: [method=pid, "method.lr=${setting}"]
+    ocid: [method=ocid]
+  metrics: [mean_half_width, min_window_coverage, coverage]
+  gaps: {of: sr_adaptive, to: [aci, pid, ocid]}

@@ -1,0 +1,23 @@
+# @package _global_
+defaults:
+  - /experiment_base
+  - _self_
+
+hydra:
+  sweeper:
+    params:
+      setting: 10,50,100,150
+
+experiment:
+  name: table_adaptive_k
+  title: "Table 11: the window k"
+  kind: table
+  label: k=${setting}
+  overrides: [data=structural]
+  methods:
+    sr_adaptive: [method=sr_adaptive, "method.k=${setting}"]
+    aci: [method=aci]
+    pid: [method=pid]
+    ocid: [method=ocid]
+  metrics: [mean_half_width, min_window_coverage, coverage]
+  gaps: {of: sr_adaptive, to: [aci, pid, ocid]}

@@ -1,0 +1,21 @@
+# @package _global_
+# What the files of conf/experiment share. Hydra sweeps `protocol` and `setting`; each job then
+# runs every entry of `experiment.methods`, each a list of ordinary overrides.
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      protocol: strict,published
+
+seeds: 50
+setting: all
+
+experiment:
+  name: ???
+  title: ???
+  kind: ???  # table, figure or leaderboard
+  label: ${setting}  # the setting's name in tables and panels
+  overrides: []  # for every method
+  methods: ???
+  only_in: {}  # further overrides, by protocol or setting, then by method or `all`
+  steps: {}  # by method: a key, and the values that each get a run

@@ -1,0 +1,6 @@
+# @package _global_
+data:
+  warmup: 101
+protocol:
+  sr_adaptive:
+    test_size: 75

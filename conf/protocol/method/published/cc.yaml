@@ -1,0 +1,4 @@
+# @package method
+quantile: linear
+c: ${method.alpha}
+d: ${excess:${method.alpha},0.1}

@@ -1,0 +1,2 @@
+# @package model
+pass_on: class

@@ -1,0 +1,3 @@
+# @package model
+upstream:
+  relative: false

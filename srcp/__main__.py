@@ -1,0 +1,3 @@
+from srcp.cli.main import main
+
+raise SystemExit(main())

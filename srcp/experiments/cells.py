@@ -1,0 +1,114 @@
+"""A cell: one method in one setting over all seeds. Cells are cached, so a rerun resumes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from srcp.base.errors import collecting_warnings
+from srcp.base.paths import source_digest
+from srcp.metrics import batch_standard_error, interval_scores
+from srcp.pipeline import streams
+from srcp.pipeline.cache import Arrays, cached, read_arrays, write_arrays
+from srcp.pipeline.config import Config, compose
+from srcp.pipeline.run import checked_method, run_seed
+from srcp.pipeline.sweep import Sweep
+from srcp.results import Track
+
+# Overrides that pick the job, and mean nothing to a single run.
+JOB_KEYS = ("experiment", "setting", "pdf", "overwrite")
+
+
+@dataclass
+class Cell:
+    """`arrays` has each metric by seed, curves over the scored rows, and the first seed's rows."""
+
+    protocol: str
+    setting: str
+    method: str
+    step: str
+    alpha: float
+    window: int
+    arrays: Arrays
+
+
+def run_job(config: Config, overrides: list[str], path: Path) -> list[dict[str, Any]]:
+    """Run each method of the experiment in this job's setting, and describe the cells written."""
+    experiment, described = config["experiment"], []
+    typed = [o for o in overrides if o.lstrip("+~").split("=")[0].split(".")[0] not in JOB_KEYS]
+    for at, (method, step, own) in enumerate(_variants(config)):
+        everything = [f"seeds={config['seeds']}", *experiment["overrides"], *own, *typed]
+        last_wins = {override.split("=")[0]: override for override in everything}
+        cell = compose(list(last_wins.values()))
+        write_arrays(path / f"{at}.npz", _cell_arrays(cell))
+        described.append(
+            {
+                "protocol": config["protocol"]["name"],
+                "setting": str(experiment["label"]),
+                "method": method,
+                "step": step,
+                "alpha": cell["method"]["alpha"],
+                "window": cell["window"],
+            }
+        )
+    return described
+
+
+def gather(sweep: Sweep) -> list[Cell]:
+    return [
+        Cell(**description, arrays=read_arrays(path / f"{at}.npz"))
+        for path, record in sweep.records()
+        for at, description in enumerate(record["cells"])
+    ]
+
+
+def _variants(config: Config) -> Iterator[tuple[str, str, list[str]]]:
+    experiment = config["experiment"]
+    scopes = [experiment["only_in"].get(k, {}) for k in (config["protocol"]["name"], config["setting"])]
+    for method, own in experiment["methods"].items():
+        own = own + [o for scope in scopes for key in ("all", method) for o in scope.get(key, [])]
+        steps = experiment["steps"].get(method)
+        if steps is None:
+            yield method, "", own
+            continue
+        for value in steps["values"]:
+            step = f"{steps['key']}={value}"
+            yield method, step.removeprefix("method."), [*own, step]
+
+
+def _cell_arrays(config: Config) -> Arrays:
+    def compute() -> Arrays:
+        with collecting_warnings():  # the tables show the abstentions that these warn of
+            method = checked_method(config)
+            return _condense([run_seed(config, method, seed) for seed in seeds])
+
+    seeds = streams.seeds(config)
+    data = streams.load_data(config, seeds[0]).digest()
+    arrays = cached("cells", [config, data, source_digest(".")], compute)
+    return arrays | {"data_digest": np.array(data)}
+
+
+def _condense(tracks: list[Track]) -> Arrays:
+    def by_seed(column: str) -> pd.DataFrame:
+        values = np.array([track.scored[column].to_numpy(float) for track in tracks])
+        return pd.DataFrame(np.where(np.isfinite(values), values, np.nan))
+
+    first, radius = tracks[0].scored, by_seed("radius")
+    arrays = {name: np.array([t.metrics[name] for t in tracks]) for name in tracks[0].metrics}
+    arrays["sd_half_width"] = radius.std(axis=1, ddof=0).to_numpy()
+    arrays["sliding_coverage"] = np.array([track.coverage for track in tracks])
+    arrays["mean/radius"] = radius.mean().to_numpy()
+    arrays["mean/abstained"] = np.mean([t.scored["status"].array == "abstain" for t in tracks], 0)
+    arrays |= {f"mean/{n}": by_seed(n).mean().to_numpy() for n in ("a", "b", "q1", "q2") if n in first}
+    total = (by_seed("y") - by_seed("y_hat")).abs().mean()
+    arrays |= {f"ratio/{n}": (total / by_seed(n).mean()).to_numpy() for n in ("upstream", "downstream")}
+    arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
+    covered = first["covered"].to_numpy(float, na_value=np.nan)
+    arrays["first/missed"] = (covered == 0) & np.isfinite(first["radius"].to_numpy())
+    arrays["batch_se/coverage"] = np.array(batch_standard_error(covered))
+    scores = interval_scores(first, tracks[0].scoring.alpha)
+    arrays["batch_se/interval_score"] = np.array(batch_standard_error(scores))
+    return arrays | {"time": first.index.to_numpy()}

@@ -1,0 +1,36 @@
+"""Turn a finished experiment sweep into its table or figure."""
+
+from pathlib import Path
+
+from srcp.experiments.cells import gather
+from srcp.experiments.figure import figure_files
+from srcp.experiments.leaderboard import leaderboard_files
+from srcp.experiments.table import agreement, table_files
+from srcp.output import terminal
+from srcp.output.folder import write_files
+from srcp.pipeline.config import resolved
+from srcp.pipeline.sweep import Sweep
+
+
+def finish(sweep: Sweep) -> None:
+    experiment, cells = resolved(sweep.config.experiment), gather(sweep)
+    terminal.say(experiment["title"])
+    if experiment["kind"] == "figure":
+        files = figure_files(experiment, cells, sweep.config.pdf)
+    elif experiment["kind"] == "leaderboard":
+        files, summary = leaderboard_files(experiment, cells)
+        terminal.show_table(summary)
+    else:
+        files, frame = table_files(experiment, cells)
+        if frame["agrees"].notna().any():
+            terminal.say(agreement(frame))
+    seeds = list(range(sweep.config.seed, sweep.config.seed + sweep.config.seeds))
+    data = {f"{cell.protocol}/{cell.setting}": str(cell.arrays["data_digest"]) for cell in cells}
+    provenance = {"overrides": sweep.overrides, "seeds": seeds, "data": data}
+    sweep.folder.write(files, provenance | {"experiment": experiment})
+    terminal.say(f"Results: {sweep.folder.path.resolve()}")
+    # Only the experiment as defined, run in a checkout, replaces the committed result.
+    if len(sweep.overrides) == 1 and Path(f"conf/experiment/{experiment['name']}.yaml").exists():
+        committed = Path("experiments", experiment["name"])
+        write_files(committed, files)
+        terminal.say(f"Copied to {committed}")

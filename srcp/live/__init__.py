@@ -1,0 +1,1 @@
+"""Carry a method from one process to the next."""

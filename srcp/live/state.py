@@ -1,0 +1,159 @@
+"""State files: a zip of one JSON header and plain arrays. docs/formats.md has the layout."""
+
+import io
+import json
+import weakref
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from srcp.base.errors import InputError, StateError
+from srcp.base.files import replacing, sha256
+from srcp.live.ledger import ARRAYS, Book, Ledger
+from srcp.methods.interval import Interval
+from srcp.methods.method import Method
+from srcp.methods.registry import method_classes
+
+FORMAT, VERSION = "srcp-state", 1
+
+# The digest of each file as an object last read or wrote it, which shows a second writer.
+_known_files: weakref.WeakKeyDictionary[Any, dict[Path, str]] = weakref.WeakKeyDictionary()
+
+
+def save(live: Method | Ledger, path: str | Path, *, overwrite: bool = False) -> None:
+    """Write a method, with its `pending` intervals, or a ledger. A kill leaves old or new.
+
+    An existing file is replaced only if `live` was loaded from it or saved to it and nobody has
+    written it since, or if `overwrite` is set.
+    """
+    if not isinstance(live, Method | Ledger):
+        raise InputError(f"save takes a method or a Ledger, then a path; got {live!r} first.")
+    path, method = Path(path).resolve(), live.method if isinstance(live, Ledger) else live
+    header: dict[str, Any] = {"format": FORMAT, "version": VERSION, **describe(live)}
+    header["pending"] = [_describe_pending(key, one) for key, one in method.pending.items()]
+    arrays = {"state": method.state, "memory": method.memory}
+    arrays |= {f"pending/{at}": one.tickets for at, one in enumerate(method.pending.values())}
+    if isinstance(live, Ledger):
+        header["series"] = list(live.books)
+        for at, book in enumerate(live.books.values()):
+            arrays |= {f"{at}/state": book.method.state, f"{at}/memory": book.method.memory}
+            arrays |= {f"{at}/{name}": getattr(book, name) for name in ARRAYS}
+    with locked(path):
+        known = _known_files.setdefault(live, {})
+        if path.exists() and not overwrite and known.get(path) != sha256(path):
+            raise StateError(
+                f"{path} holds a state that this object did not load, or another writer has "
+                "changed it since. Load it again, or pass overwrite=True."
+            )
+        with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header, indent=1))
+            for name, array in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
+        known[path] = sha256(path)
+
+
+def load(path: str | Path, like: Method | Ledger | None = None) -> Any:
+    """The method or ledger that `save` wrote. With `like`, other settings are refused."""
+    path = Path(path).resolve()
+    if not path.is_file():
+        raise StateError(f"There is no state file at {path}: call save first.")
+    # Taken first: if a writer slips in before the read, the next save is refused, not lost.
+    digest = sha256(path)
+    with path.open("rb") as handle:
+        try:
+            live = _read(zipfile.ZipFile(handle), path)
+        except StateError:
+            raise
+        except Exception as error:  # damage can surface as any error of zipfile, json or numpy
+            raise StateError(
+                f"{path} is corrupt or is not an srcp state file ({error}). Restore it from a "
+                "backup, or move it away to start afresh."
+            ) from None
+    if like is not None:
+        _refuse_other_settings(path, describe(live), describe(like))
+    _known_files[live] = {path: digest}
+    return live
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Be the one writer of a state file. The system frees the lock if the process dies."""
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        held = FileLock(f"{path}.lock", timeout=0, is_singleton=True).acquire()
+    except Timeout:
+        raise StateError(f"{path} is in use by another writer. Wait for it to end.") from None
+    with held:
+        yield
+
+
+def describe(live: Method | Ledger) -> dict[str, Any]:
+    """What must stay the same from one run to the next."""
+    method = live.method if isinstance(live, Ledger) else live
+    return {
+        "kind": "ledger" if isinstance(live, Ledger) else "method",
+        "method": type(method).__name__,
+        "settings": {name: np.asarray(v).tolist() for name, v in method.get_params().items()},
+        "intermediate_horizon": getattr(live, "intermediate_horizon", None),
+    }
+
+
+def _describe_pending(key: Any, interval: Interval) -> dict[str, Any]:
+    if not isinstance(key, str | int) or not isinstance(interval, Interval):
+        raise InputError(f"pending must map strings or integers to intervals; see the key {key!r}.")
+    return {"key": key, "single": interval.single}
+
+
+def _refuse_other_settings(path: Path, stored: dict[str, Any], asked: dict[str, Any]) -> None:
+    stored, asked = (one | one["settings"] | {"settings": None} for one in (stored, asked))
+    for name, value in stored.items():
+        if asked.get(name) != value:
+            raise StateError(
+                f"{path} was made with other settings: {name}={value!r}, not {asked.get(name)!r}. "
+                "Pass the same settings, or use a new state file."
+            )
+
+
+def _read(archive: zipfile.ZipFile, path: Path) -> Method | Ledger:
+    def array(name: str) -> np.ndarray:
+        return np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
+
+    def restored(prefix: str) -> Method:
+        method = kind.build(header["settings"])
+        method.restore(array(f"{prefix}state"), array(f"{prefix}memory"))
+        return method
+
+    header = json.loads(archive.read("header.json"))
+    _require(header["format"] == FORMAT, "another format")
+    if header["version"] > VERSION:
+        raise StateError(
+            f"{path} has format version {header['version']}, newer than this srcp reads "
+            f"({VERSION}). Upgrade srcp."
+        )
+    kind = method_classes()[header["method"]]
+    method = restored("")
+    for at, entry in enumerate(header["pending"]):
+        tickets = array(f"pending/{at}")
+        _require(tickets.shape[1:] == (method.ticket_size,), "an interval has the wrong shape")
+        method.pending[entry["key"]] = Interval(kind.__name__, tickets, entry["single"])
+    if header["kind"] == "method":
+        return method
+    ledger = Ledger(method, header["intermediate_horizon"])
+    for at, name in enumerate(header["series"]):
+        arrays = [array(f"{at}/{part}") for part in ARRAYS]
+        book = ledger.books[name] = Book(restored(f"{at}/"), *arrays)
+        _require(len({len(part) for part in arrays}) == 1, "a series' lengths differ")
+        _require(book.tickets.shape[1:] == (method.ticket_size,), "a series has the wrong shape")
+    return ledger
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise ValueError(otherwise)

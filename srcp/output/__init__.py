@@ -1,0 +1,1 @@
+"""What a run shows and writes: figures, tables, the report and the run folder."""

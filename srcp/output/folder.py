@@ -1,0 +1,106 @@
+"""An output folder, which never loses results that are not its own."""
+
+import json
+import platform
+import subprocess
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from srcp.base.errors import InputError, some
+from srcp.base.files import replacing, write_text
+from srcp.base.paths import PACKAGE
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+PACKAGES = (
+    *("srcp", "numpy", "pandas", "scipy", "numba", "statsmodels", "scikit-learn"),
+    *("xgboost", "xgboost-cpu", "torch", "hydra-core", "matplotlib"),
+)
+Files = Mapping[str, bytes | Iterable[bytes]]
+
+
+class Folder:
+    """`identity` tells a rerun, which may replace its own files, from another run."""
+
+    def __init__(self, path: Path, identity: str, overwrite: bool, flag: str) -> None:
+        """Raises now, before the work is done, if the folder cannot be used."""
+        self.path, self.identity, self.overwrite, self.flag = path, identity, overwrite, flag
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=path).close()
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to the output folder {path} ({error.strerror}). Choose another."
+            ) from None
+        self._earlier_files()
+
+    def write(self, files: Files, provenance: dict[str, Any], complete: bool = True) -> None:
+        earlier = self._earlier_files()
+        foreign = [n for n in files if n not in earlier and (self.path / n).exists()]
+        if foreign and not self.overwrite:
+            raise self._refusal(some(foreign))
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "identity": self.identity,
+            "versions": versions(),
+            "git_commit": _git_commit(),
+            **provenance,
+        }
+        # The claim comes first, so that a rerun after a kill knows the files for its own.
+        self._write_manifest(manifest | {"complete": False, "files": sorted({*earlier, *files})})
+        write_files(self.path, files)
+        for name in set(earlier) - set(files):
+            if Path(name).name == name:
+                (self.path / name).unlink(missing_ok=True)
+        self._write_manifest(manifest | {"complete": complete, "files": sorted(files)})
+
+    def _write_manifest(self, manifest: dict[str, Any]) -> None:
+        write_text(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+    def _earlier_files(self) -> list[str]:
+        if not (self.path / MANIFEST).exists():
+            return []
+        identity, files = None, []
+        with suppress(ValueError, KeyError, TypeError):
+            manifest = json.loads((self.path / MANIFEST).read_bytes())
+            identity, files = manifest["identity"], manifest["files"]
+        if identity != self.identity and not self.overwrite:
+            raise self._refusal("other results")
+        return files
+
+    def _refusal(self, what: str) -> InputError:
+        cure = f"Choose another folder, or pass {self.flag}."
+        return InputError(f"{self.path} already holds {what}. {cure}")
+
+
+def write_files(folder: Path, files: Files) -> None:
+    for name, content in files.items():
+        with replacing(folder / name) as scratch, scratch.open("wb") as handle:
+            handle.writelines([content] if isinstance(content, bytes) else content)
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found
+
+
+@cache
+def _git_commit() -> str | None:
+    """srcp's own commit: of the checkout, or of the git URL that it was installed from."""
+    with suppress(OSError, subprocess.CalledProcessError, KeyError, metadata.PackageNotFoundError):
+        if not (PACKAGE.parent / ".git").exists():
+            origin = metadata.distribution("srcp").read_text("direct_url.json")
+            return str(json.loads(origin or "{}")["vcs_info"]["commit_id"])
+        command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+        done = subprocess.run(command, cwd=PACKAGE, capture_output=True, text=True, check=True)
+        return done.stdout.strip()
+    return None

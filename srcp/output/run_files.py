@@ -1,0 +1,75 @@
+"""The files of a run folder."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+import pandas as pd
+import yaml
+
+from srcp.base.text import file_stem
+from srcp.output import tables
+from srcp.output.folder import Folder
+from srcp.output.report import report
+from srcp.output.run_figures import track_figures
+from srcp.results import Result, Track
+
+MOST_SERIES_DRAWN = 4
+ALARM_COLUMNS = ["row", "stage", "start", "evidence", "time", "start_time"]
+
+
+def write_run(folder: Folder, result: Result, pdf: bool) -> None:
+    figures = {name: track_figures(*what, pdf) for name, what in _drawn(result).items()}
+    settings, alarms = yaml.safe_dump(result.config, sort_keys=False), _alarms(result)
+    files: dict[str, Any] = {
+        "intervals.csv": tables.csv_chunks(_intervals(result)),
+        "metrics.json": orjson.dumps(_metrics(result), option=orjson.OPT_INDENT_2) + b"\n",
+        "alarms.csv": tables.as_csv(alarms),
+        "config.yaml": settings.encode(),
+        "report.html": report(result, figures, alarms, settings).encode(),
+        **{name: content for drawn in figures.values() for name, content in drawn.items()},
+    }
+    if _is_named(result):
+        files[f"metrics_by_{result.unit}.csv"] = tables.as_csv(result.table.reset_index())
+    seeds = [int(track.name) for track in result.tracks if result.unit == "seed"]
+    folder.write(files, {"seeds": seeds, "data": result.data_digests, "notes": result.notes})
+
+
+def _is_named(result: Result) -> bool:
+    return len(result.tracks) > 1 or (result.unit == "series" and result.tracks[0].name != "")
+
+
+def _drawn(result: Result) -> dict[str, tuple[Track, str, str]]:
+    """By heading: the first seed, or the series that cover least; with title and file prefix."""
+    if not _is_named(result):
+        return {"": (result.tracks[0], result.title, "")}
+    if result.unit == "seed":
+        return {f"Seed {result.tracks[0].name}": (result.tracks[0], result.title, "")}
+    scored = [track for track in result.tracks if track.metrics["scored_rows"]]
+    worst = sorted(scored, key=lambda track: track.metrics["coverage"])[:MOST_SERIES_DRAWN]
+    return {track.name: (track, track.name, f"{file_stem(track.name)}_") for track in worst}
+
+
+def _intervals(result: Result) -> Iterator[pd.DataFrame]:
+    for track in result.tracks:
+        frame = track.frame.assign(scored=track.is_scored).rename_axis("time").reset_index()
+        if _is_named(result):
+            frame.insert(0, result.unit, track.name)
+        yield frame
+
+
+def _metrics(result: Result) -> dict[str, Any]:
+    if result.unit == "seed" or not _is_named(result):
+        return result.metrics
+    each = {track.name: track.metrics for track in result.tracks}
+    return result.metrics | {"series": each, "too_short": result.too_short}
+
+
+def _alarms(result: Result) -> pd.DataFrame:
+    rows = [
+        (track.name, *alarm, track.frame.index[alarm.row], track.frame.index[alarm.start])
+        for track in result.tracks
+        for alarm in track.alarms
+    ]
+    frame = pd.DataFrame(rows, columns=[result.unit, *ALARM_COLUMNS])
+    return frame if _is_named(result) else frame[ALARM_COLUMNS]

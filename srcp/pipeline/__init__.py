@@ -1,0 +1,1 @@
+"""From a resolved config to results: one run, or a sweep of them."""

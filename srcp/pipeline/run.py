@@ -1,0 +1,81 @@
+"""The second half of a run: a method on each seed's stream, and the run folder."""
+
+import copy
+from pathlib import Path
+
+import pandas as pd
+
+from srcp.base import checks
+from srcp.base.errors import InputError, collecting_warnings, warn
+from srcp.base.progress import track
+from srcp.base.text import digest
+from srcp.methods.backtesting import backtest
+from srcp.methods.method import Method
+from srcp.methods.registry import from_config
+from srcp.output.folder import Folder
+from srcp.output.run_files import write_run
+from srcp.pipeline import streams
+from srcp.pipeline.config import Config
+from srcp.results import Result, Scoring, Track
+
+SEEDS_WORTH_A_BAR = 100
+
+
+def run(config: Config, path: Path) -> Result:
+    """Run one config, and write its folder."""
+    with collecting_warnings() as notes:
+        seeds = streams.seeds(config)
+        method, data = checked_method(config), streams.load_data(config, seeds[0])
+        digests = data.files | {"data": data.digest()}
+        settings = {key: value for key, value in config.items() if key not in ("overwrite", "pdf")}
+        folder = Folder(path, digest([settings, digests]), config["overwrite"], "overwrite=true")
+        if len(seeds) < config["seeds"]:
+            warn("Real data has no seeds to average over, so it ran once.")
+        each = track(seeds, "Running each seed") if len(seeds) >= SEEDS_WORTH_A_BAR else seeds
+        tracks = [run_seed(config, method, seed) for seed in each]
+    title = f"{config['method']['name']} on {config['data']['name']}, {config['protocol']['name']}"
+    result = Result(title, tracks, "seed", config, digests, data.notes + notes)
+    write_run(folder, result, config["pdf"])
+    return result
+
+
+def checked_method(config: Config) -> Method:
+    """The config's method, once it is known to suit the model."""
+    method = from_config(config["method"])
+    method.set_delays(None, config["intermediate_horizon"])
+    if method.needs_y_given_x and not streams.build_model(config).staged:
+        raise InputError(
+            f"method={config['method']['name']} splits the error by stage, but model="
+            f"{config['model']['name']} has one stage. Use method=aci, or a two-stage model."
+        )
+    return method
+
+
+def run_seed(config: Config, method: Method, seed: int) -> Track:
+    scoring = Scoring(method.alpha, method.horizon, config["window"], config["level"])
+    stream = streams.seeded_stream(config, seed)
+    rows = stream.frame
+    scored = len(rows) if config["scored"] is None else checks.whole("scored", config["scored"])
+    first = max(len(rows) - scored, 0)
+    if config["data"]["frozen"] and not method.adaptive:
+        frame = _frozen_backtest(method, rows, first)
+    else:
+        frame = backtest(method, *_columns(rows), method.horizon, config["intermediate_horizon"])
+    frame["y_given_x"] = rows["y_given_x"].to_numpy()
+    frame.index = rows.index
+    if waiting := int((frame["status"].array[first:] == "warmup").sum()) * (first > 0):
+        warn(f"{waiting} of the last {scored} rows are still warm-up, and are not scored.")
+    return Track(str(seed), frame, scoring, first, {"fits": stream.fits})
+
+
+def _frozen_backtest(method: Method, rows: pd.DataFrame, first: int) -> pd.DataFrame:
+    """Calibrate on the outcomes known at row `first`, and learn nothing from later ones."""
+    known = rows.iloc[: max(first - (method.horizon - 1), 0)]
+    calibrated = copy.copy(method).calibrate(*_columns(known))
+    never = len(rows)  # a horizon at which no outcome arrives
+    held_out = backtest(method, *_columns(rows.iloc[:first]), never)
+    return pd.concat([held_out, backtest(calibrated, *_columns(rows.iloc[first:]), never)])
+
+
+def _columns(rows: pd.DataFrame) -> tuple[checks.Floats, checks.Floats, checks.Floats]:
+    return rows["y"].to_numpy(), rows["y_hat"].to_numpy(), rows["y_given_x"].to_numpy()
