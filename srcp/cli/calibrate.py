@@ -39,7 +39,9 @@ def calibrate(arguments: Namespace) -> None:
             if arguments.state.exists():
                 ledger = state.load(arguments.state, like=ledger)
         table = _read(arguments, method.needs_y_given_x)
-        tracks = [Track(name, rows, scoring) for name, rows in _feed(ledger, table, arguments).items()]
+        tracks = [
+            Track(name, rows, scoring) for name, rows in _feed(ledger, table, arguments).items()
+        ]
         config, digests = _config(arguments, ledger), {arguments.file.name: sha256(arguments.file)}
         identity = _identity(arguments, ledger, config, digests)
         folder = Folder(out, identity, arguments.overwrite, "--overwrite")
@@ -77,7 +79,9 @@ def _value(text: str) -> Any:
 def _read(arguments: Namespace, needs_given: bool) -> Table:
     given = arguments.y_given_x or "y_given_x"
     required = bool(needs_given or arguments.y_given_x)
-    options = ReadOptions(arguments.date_order, arguments.decimal, arguments.encoding, arguments.sheet)
+    options = ReadOptions(
+        arguments.date_order, arguments.decimal, arguments.encoding, arguments.sheet
+    )
     columns = [arguments.y, arguments.y_hat, given]
     if len(set(columns)) < len(columns):
         raise InputError("--y, --y-hat and --y-given-x must name three different columns.")
@@ -91,7 +95,9 @@ def _read(arguments: Namespace, needs_given: bool) -> Table:
             options=options,
         )
     except InputError as error:
-        flags = dict(zip(columns, ("--y", "--y-hat", "--y-given-x, or use --method aci"), strict=True))
+        flags = dict(
+            zip(columns, ("--y", "--y-hat", "--y-given-x, or use --method aci"), strict=True)
+        )
         lacking = [flag for name, flag in flags.items() if f"has no column {name!r}" in str(error)]
         raise InputError(f"{error}{''.join(f' Name it with {f}.' for f in lacking)}") from None
     if arguments.state and table.times is None:

@@ -30,8 +30,6 @@ def launch(arguments: Sequence[str]) -> None:
     try:
         with _command_line(arguments):
             app(_job)()
-    except Refused as refused:
-        raise refused.__cause__ or refused from None
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(_plain(error)) from None
     for sweep in SweepStart.started:
@@ -44,21 +42,21 @@ def launch(arguments: Sequence[str]) -> None:
 
 
 def _job(composed: DictConfig) -> None:
-    config, about = resolved(composed), HydraConfig.get()
+    about = HydraConfig.get()
     path, overrides = Path(about.runtime.output_dir), list(about.overrides.task)
     if about.mode != RunMode.MULTIRUN:
-        terminal.show_result(run(config, path), path)
+        try:
+            terminal.show_result(run(resolved(composed), path), path)
+        except (InputError, OSError, OmegaConfBaseException) as error:
+            raise Refused from error
         return
+    config = resolved(composed)
     content: dict[str, Any]
-    try:
-        if "experiment" in config:
-            content = {"cells": run_job(config, overrides, path)}
-        else:
-            result = run(config, path)
-            content = {"metrics": result.metrics, "alpha": result.scoring.alpha}
-            content["notes"] = result.notes
-    except InputError as error:
-        raise InputError(f"The job {' '.join(overrides)} failed: {error}") from None
+    if "experiment" in config:
+        content = {"cells": run_job(config, overrides, path)}
+    else:
+        result = run(config, path)
+        content = {"metrics": result.metrics, "alpha": result.scoring.alpha, "notes": result.notes}
     write_record(path, int(about.job.num), overrides, content)
     print(f"srcp: done {' '.join(overrides)}", file=sys.stderr, flush=True)
 
@@ -71,6 +69,8 @@ def _command_line(arguments: Sequence[str]) -> Iterator[None]:
     os.environ["HYDRA_FULL_ERROR"] = "1"
     try:
         yield
+    except Refused as refused:
+        raise refused.__cause__ or refused from None
     finally:
         sys.argv, os.environ["HYDRA_FULL_ERROR"] = argv, full_error
 

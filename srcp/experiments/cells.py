@@ -67,7 +67,9 @@ def gather(sweep: Sweep) -> list[Cell]:
 
 def _variants(config: Config) -> Iterator[tuple[str, str, list[str]]]:
     experiment = config["experiment"]
-    scopes = [experiment["only_in"].get(k, {}) for k in (config["protocol"]["name"], config["setting"])]
+    scopes = [
+        experiment["only_in"].get(k, {}) for k in (config["protocol"]["name"], config["setting"])
+    ]
     for method, own in experiment["methods"].items():
         own = own + [o for scope in scopes for key in ("all", method) for o in scope.get(key, [])]
         steps = experiment["steps"].get(method)
@@ -102,9 +104,13 @@ def _condense(tracks: list[Track]) -> Arrays:
     arrays["sliding_coverage"] = np.array([track.coverage for track in tracks])
     arrays["mean/radius"] = radius.mean().to_numpy()
     arrays["mean/abstained"] = np.mean([t.scored["status"].array == "abstain" for t in tracks], 0)
-    arrays |= {f"mean/{n}": by_seed(n).mean().to_numpy() for n in ("a", "b", "q1", "q2") if n in first}
+    arrays |= {
+        f"mean/{n}": by_seed(n).mean().to_numpy() for n in ("a", "b", "q1", "q2") if n in first
+    }
     total = (by_seed("y") - by_seed("y_hat")).abs().mean()
-    arrays |= {f"ratio/{n}": (total / by_seed(n).mean()).to_numpy() for n in ("upstream", "downstream")}
+    arrays |= {
+        f"ratio/{n}": (total / by_seed(n).mean()).to_numpy() for n in ("upstream", "downstream")
+    }
     arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
     covered = first["covered"].to_numpy(float, na_value=np.nan)
     arrays["first/missed"] = (covered == 0) & np.isfinite(first["radius"].to_numpy())

@@ -48,4 +48,8 @@ def _plan(experiment: Config, cells: list[Cell]) -> Iterator[tuple[str, str, lis
     for panel in experiment["panels"]:
         titles = [getattr(cell, panel["each"]) if "each" in panel else "" for cell in cells]
         for title in dict.fromkeys(titles):
-            yield panel["draw"], title, [c for c, t in zip(cells, titles, strict=True) if t == title]
+            yield (
+                panel["draw"],
+                title,
+                [c for c, t in zip(cells, titles, strict=True) if t == title],
+            )

@@ -18,7 +18,9 @@ LEGEND = (
 )
 
 
-def leaderboard_files(experiment: Config, cells: list[Cell]) -> tuple[dict[str, bytes], pd.DataFrame]:
+def leaderboard_files(
+    experiment: Config, cells: list[Cell]
+) -> tuple[dict[str, bytes], pd.DataFrame]:
     """The leaderboard's files, and its summary of relative scores."""
     every = pd.DataFrame([_row(cell) for cell in cells])
     best = every.loc[every.groupby(["setting", "method"], sort=False)["interval_score"].idxmin()]
@@ -28,7 +30,9 @@ def leaderboard_files(experiment: Config, cells: list[Cell]) -> tuple[dict[str, 
     summary = summary.map("{:.2f}".format).reset_index()
     parts = [f"# {experiment['title']}\n\n{LEGEND}\n", f"## relative\n\n{tables.markdown(summary)}"]
     for setting, rows in best.groupby("setting", sort=False):
-        heading = f"## {setting} (target {rows['target'].iloc[0]:g}, seeds: {rows['seeds'].iloc[0]})"
+        heading = (
+            f"## {setting} (target {rows['target'].iloc[0]:g}, seeds: {rows['seeds'].iloc[0]})"
+        )
         parts.append(f"{heading}\n\n{tables.markdown(_as_text(rows))}")
     return {
         "leaderboard.csv": tables.as_csv(best),
@@ -41,7 +45,9 @@ def _row(cell: Cell) -> dict[str, Any]:
     seeds, numbers = len(cell.arrays["coverage"]), {}
     for name in ("interval_score", "coverage"):
         values = cell.arrays[name]
-        error = values.std(ddof=1) / np.sqrt(seeds) if seeds > 1 else cell.arrays[f"batch_se/{name}"]
+        error = (
+            values.std(ddof=1) / np.sqrt(seeds) if seeds > 1 else cell.arrays[f"batch_se/{name}"]
+        )
         numbers |= {name: values.mean(), f"{name}_se": error}
     for name in ("min_window_coverage", "fallback_rate", "mean_half_width"):
         numbers[name] = cell.arrays[name].mean()

@@ -99,7 +99,9 @@ def _curves(axes: Axes, cells: list[Cell], curve: Callable[[Cell], np.ndarray]) 
     for cell in cells:
         ours = cell.method.startswith("sr")
         look = {"linewidth": 1.5 if ours else 1.0, "zorder": 3 if ours else 2}
-        axes.plot(cell.arrays["time"], curve(cell), color=_colour(cell.method), label=cell.method, **look)
+        axes.plot(
+            cell.arrays["time"], curve(cell), color=_colour(cell.method), label=cell.method, **look
+        )
     _finish_timeline(axes, cells)
 
 
@@ -141,7 +143,14 @@ def _against_target(axes: Axes, cells: list[Cell], metric: str) -> None:
 def _ring_abstentions(axes: Axes, cells: list[Cell], x: pd.Series, y: pd.Series) -> None:
     for at, cell in enumerate(cells):
         if rate := cell.arrays["abstention_rate"].mean():
-            look = {"color": style.INK, "fillstyle": "none", "markersize": 9, "markeredgewidth": 0.7}
+            look = {
+                "color": style.INK,
+                "fillstyle": "none",
+                "markersize": 9,
+                "markeredgewidth": 0.7,
+            }
             axes.plot(x[at], y[at], "o", label="abstains on this share of rows", **look)
             text = f"{rate:.0%}" if rate >= 0.01 else "<1%"
-            axes.annotate(text, (x[at], y[at]), (-6, 5), textcoords="offset points", ha="right", size=7)
+            axes.annotate(
+                text, (x[at], y[at]), (-6, 5), textcoords="offset points", ha="right", size=7
+            )

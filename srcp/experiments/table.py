@@ -52,7 +52,9 @@ def table_files(experiment: Config, cells: list[Cell]) -> tuple[dict[str, bytes]
     return {
         "table.csv": tables.as_csv(frame[COLUMNS]),
         "table.md": f"# {title}\n\nSeeds: {seeds}. {LEGEND}\n\n{count}{body}".encode(),
-        "table.tex": "\n".join(tables.latex(r, f"{title} ({n})") for n, r in parts.items()).encode(),
+        "table.tex": "\n".join(
+            tables.latex(r, f"{title} ({n})") for n, r in parts.items()
+        ).encode(),
     }, frame
 
 
@@ -63,7 +65,9 @@ def agreement(frame: pd.DataFrame) -> str:
 
 def _measures(experiment: Config, cell: Cell, cells: list[Cell]) -> Iterator[tuple[str, Any]]:
     """Each metric of a cell by seed, comparisons with its neighbours included."""
-    beside = {c.method: c for c in cells if (c.protocol, c.setting) == (cell.protocol, cell.setting)}
+    beside = {
+        c.method: c for c in cells if (c.protocol, c.setting) == (cell.protocol, cell.setting)
+    }
     for metric in experiment["metrics"]:
         yield metric, cell.arrays[metric]
     if (gaps := experiment.get("gaps")) and cell.method == gaps["of"]:

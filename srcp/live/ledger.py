@@ -101,7 +101,9 @@ def _checked_times(times: ArrayLike) -> np.ndarray:
     return values
 
 
-def _revisit(book: Book, times: np.ndarray, y: Floats, y_hat: Floats, given: Floats, of: str) -> None:
+def _revisit(
+    book: Book, times: np.ndarray, y: Floats, y_hat: Floats, given: Floats, of: str
+) -> None:
     """Fill in what has become known about old rows. What was issued or learned stands."""
     at = np.searchsorted(book.times, times)
     found = book.times[at] == times

@@ -44,4 +44,7 @@ class ACI(OnlineMethod):
 
     def _initial_state(self) -> dict[str, Any]:
         state = super()._initial_state()
-        return state | {"gamma": checks.number("gamma", self.gamma, 0, 1), "alpha_t": state["alpha"]}
+        return state | {
+            "gamma": checks.number("gamma", self.gamma, 0, 1),
+            "alpha_t": state["alpha"],
+        }

@@ -40,7 +40,10 @@ class Network(nn.Module):
 
 def fit_and_predict(settings: Any, examples: Floats, windows: Floats) -> Floats:
     """Train on (examples, series, lookback + horizon); continue (n, series, lookback) windows."""
-    past, future = _flat(examples[..., : settings.lookback]), _flat(examples[..., settings.lookback :])
+    past, future = (
+        _flat(examples[..., : settings.lookback]),
+        _flat(examples[..., settings.lookback :]),
+    )
     threads = torch.get_num_threads()
     torch.set_num_threads(1)  # sums, and so results, would otherwise depend on the core count
     try:

@@ -63,7 +63,9 @@ class TwoStageRegressor(RegressorMixin, BaseEstimator):
 
     def share_fitted_on(self, y: ArrayLike, x: Any) -> float:
         """The share of these rows that `fit` saw. It is 0 for estimators fitted elsewhere."""
-        seen = np.isin(self._row_hashes(checks.column("y", y), x), getattr(self, "fitted_rows_", []))
+        seen = np.isin(
+            self._row_hashes(checks.column("y", y), x), getattr(self, "fitted_rows_", [])
+        )
         return float(seen.mean()) if len(seen) else 0.0
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -115,7 +117,9 @@ class TwoStageRegressor(RegressorMixin, BaseEstimator):
         width = middle.shape[1]
         extra = pd.DataFrame(index=range(len(middle))) if aux is None else pd.DataFrame(aux)
         default = (expected or [])[width:] or [f"aux{at}" for at in range(extra.shape[1])]
-        extra = extra.reset_index(drop=True).set_axis(aux_names or default[: extra.shape[1]], axis=1)
+        extra = extra.reset_index(drop=True).set_axis(
+            aux_names or default[: extra.shape[1]], axis=1
+        )
         if expected is not None:
             names = [name for name in expected if name not in extra]
         elif names is None:

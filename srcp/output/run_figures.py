@@ -30,7 +30,9 @@ class View:
 
     def times_with(self, status: str) -> np.ndarray:
         """Thinning must not hide an abstention, so a kept row stands for those after it."""
-        return self.at[np.unique(np.flatnonzero(self.track.scored["status"] == status) // self.step)]
+        return self.at[
+            np.unique(np.flatnonzero(self.track.scored["status"] == status) // self.step)
+        ]
 
 
 def track_figures(track: Track, title: str, prefix: str, pdf: bool) -> dict[str, bytes]:

@@ -26,7 +26,9 @@ def compose(overrides: Sequence[str]) -> Config:
     """The resolved config for these overrides, inside a Hydra job or outside one."""
     with ExitStack() as stack:
         if not GlobalHydra.instance().is_initialized():
-            stack.enter_context(hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3"))
+            stack.enter_context(
+                hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3")
+            )
         return resolved(hydra.compose("config", list(overrides)))
 
 

@@ -36,7 +36,9 @@ def seeds(config: Config) -> range:
 
 
 def is_simulated(config: Config) -> bool:
-    return "seed" in inspect.signature(hydra.utils.get_object(config["data"]["_target_"])).parameters
+    return (
+        "seed" in inspect.signature(hydra.utils.get_object(config["data"]["_target_"])).parameters
+    )
 
 
 def load_data(config: Config, seed: int) -> Data:

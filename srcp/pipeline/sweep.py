@@ -20,11 +20,17 @@ from srcp.output.folder import Folder
 from srcp.output.sweep_figure import sweep_figure
 
 RECORD = "job.json"
-SUMMARY = ("coverage", "abstention_rate", "mean_half_width", "interval_score", "min_window_coverage")
+SUMMARY = (
+    "coverage",
+    "abstention_rate",
+    "mean_half_width",
+    "interval_score",
+    "min_window_coverage",
+)
 
 
 class Refused(BaseException):
-    """Carries an error out of a callback, where Hydra would turn an Exception into a warning."""
+    """Carries an error past Hydra, which would add to its message or reduce it to a warning."""
 
 
 @dataclass

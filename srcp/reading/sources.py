@@ -46,7 +46,9 @@ def open_source(
     if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
         raise InputError("it is not CSV, TSV, xlsx or Parquet. Unpack it, or save it as one.")
     with path.open("rb") as handle:
-        ends = sum(max(b.count(b"\n"), b.count(b"\r")) for b in iter(lambda: handle.read(BLOCK), b""))
+        ends = sum(
+            max(b.count(b"\n"), b.count(b"\r")) for b in iter(lambda: handle.read(BLOCK), b"")
+        )
     _check_size(rows=ends - 1)
     encoding = options.encoding or _encoding(path, start, notes)
     try:
