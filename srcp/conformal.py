@@ -71,4 +71,4 @@ class TwoStageConformal(BaseEstimator):
         return points, np.stack([interval.lower, interval.upper], axis=1)[:, :, None]
 
     def _model(self) -> TwoStageRegressor:
-        return getattr(self, "model_", self.model)
+        return self.model_ if hasattr(self, "model_") else self.model

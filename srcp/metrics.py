@@ -76,7 +76,7 @@ def _mean(values: np.ndarray) -> float:
 
 
 def batch_standard_error(values: Floats, batches: int = 8) -> float:
-    """The standard error of one stream's mean, from consecutive batches, as its rows are dependent."""
+    """The standard error of one stream's mean, from batches, as its rows are dependent."""
     finite = values[np.isfinite(values)]
     if len(finite) < batches:
         return np.nan

@@ -76,7 +76,8 @@ class Track:
     def persistence(self) -> float:
         """How far the errors before any alarm's start resemble those `horizon` rows earlier."""
         quiet = slice(min((alarm.start for alarm in self.alarms), default=len(self.frame)))
-        return attribution.persistence(*(c[quiet] for c in self._columns), self.scoring.horizon)
+        y, y_hat, given = (column[quiet] for column in self._columns)
+        return attribution.persistence(y, y_hat, given, self.scoring.horizon)
 
     @property
     def staged(self) -> bool:

@@ -69,7 +69,8 @@ class StageMonitor:
     def _watch(self, stage: int, errors: Floats, draws: Floats) -> list[Alarm]:
         tests = self._watches.size  # they share `level` by the union bound
         watches, samples = self._watches[stage], self._samples[stage]
-        alarms, done = [], 0
+        alarms: list[Alarm] = []
+        done = 0
         while True:
             first_row = self.rows_seen + done
             position, capital, start = martingale.watch(

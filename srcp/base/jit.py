@@ -21,7 +21,9 @@ State: TypeAlias = Any  # one row of a `record`: compiled code reads its fields 
 def kernel(function: Function) -> Function:
     """Compile a function that other compiled code calls. It may not allocate arrays."""
     # Reference counting of the array arguments would otherwise cost more than the rules do.
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy")(function))
+    return cast(
+        Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function)
+    )
 
 
 def entry_point(function: Function, owner: str) -> Function:

@@ -116,7 +116,8 @@ def _feed(ledger: Ledger, table: Table, arguments: Namespace) -> dict[str, pd.Da
     many = len(groups) >= SERIES_WORTH_A_BAR
     for name, rows in track(groups, "Calibrating each series") if many else groups:
         times = np.arange(len(rows)) if table.times is None else table.times[rows]
-        frames[name] = ledger.feed(times, *values[rows].T, series=name)
+        y, y_hat, given = values[rows].T
+        frames[name] = ledger.feed(times, y, y_hat, given, name)
     every = {name: frames[name] if name in frames else ledger.frame(name) for name in ledger.books}
     if not any(len(frame) for frame in every.values()):
         raise InputError(f"{arguments.file}: the column {arguments.y_hat!r} has no values.")

@@ -50,14 +50,14 @@ def _job(composed: DictConfig) -> None:
         except (InputError, OSError, OmegaConfBaseException) as error:
             raise Refused from error
         return
-    config = resolved(composed)
+    config, job = resolved(composed), int(about.job.num)
     content: dict[str, Any]
     if "experiment" in config:
-        content = {"cells": run_job(config, overrides, path)}
+        content = {"cells": run_job(config, overrides, path, job)}
     else:
         result = run(config, path)
         content = {"metrics": result.metrics, "alpha": result.scoring.alpha, "notes": result.notes}
-    write_record(path, int(about.job.num), overrides, content)
+    write_record(path, job, overrides, content)
     print(f"srcp: done {' '.join(overrides)}", file=sys.stderr, flush=True)
 
 

@@ -1,16 +1,17 @@
 """A cell: one method in one setting over all seeds. Cells are cached, so a rerun resumes."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from srcp.base.errors import collecting_warnings
 from srcp.base.paths import source_digest
-from srcp.metrics import batch_standard_error, interval_scores
+from srcp.metrics import batch_standard_error, has_status, interval_scores
 from srcp.pipeline import streams
 from srcp.pipeline.cache import Arrays, cached, read_arrays, write_arrays
 from srcp.pipeline.config import Config, compose
@@ -20,6 +21,8 @@ from srcp.results import Track
 
 # Overrides that pick the job, and mean nothing to a single run.
 JOB_KEYS = ("experiment", "setting", "pdf", "overwrite")
+CURVES = ("y", "y_hat", "radius", "upstream", "downstream", "a", "b", "q1", "q2")
+_composed = cache(compose)  # a baseline's overrides recur in every setting
 
 
 @dataclass
@@ -35,26 +38,26 @@ class Cell:
     arrays: Arrays
 
 
-def run_job(config: Config, overrides: list[str], path: Path) -> list[dict[str, Any]]:
+def run_job(config: Config, overrides: list[str], path: Path, job: int) -> list[dict[str, Any]]:
     """Run each method of the experiment in this job's setting, and describe the cells written."""
-    experiment, described = config["experiment"], []
+    experiment, described = config["experiment"], {}
     typed = [o for o in overrides if o.lstrip("+~").split("=")[0].split(".")[0] not in JOB_KEYS]
-    for at, (method, step, own) in enumerate(_variants(config)):
+    variants = deque(enumerate(_variants(config)))
+    variants.rotate(-job)  # so that parallel jobs do not compile, or wait for, the same method
+    for at, (method, step, own) in variants:
         everything = [f"seeds={config['seeds']}", *experiment["overrides"], *own, *typed]
         last_wins = {override.split("=")[0]: override for override in everything}
-        cell = compose(list(last_wins.values()))
+        cell = _composed(tuple(last_wins.values()))
         write_arrays(path / f"{at}.npz", _cell_arrays(cell))
-        described.append(
-            {
-                "protocol": config["protocol"]["name"],
-                "setting": str(experiment["label"]),
-                "method": method,
-                "step": step,
-                "alpha": cell["method"]["alpha"],
-                "window": cell["window"],
-            }
-        )
-    return described
+        described[at] = {
+            "protocol": config["protocol"]["name"],
+            "setting": str(experiment["label"]),
+            "method": method,
+            "step": step,
+            "alpha": cell["method"]["alpha"],
+            "window": cell["window"],
+        }
+    return [described[at] for at in sorted(described)]
 
 
 def gather(sweep: Sweep) -> list[Cell]:
@@ -94,23 +97,18 @@ def _cell_arrays(config: Config) -> Arrays:
 
 
 def _condense(tracks: list[Track]) -> Arrays:
-    def by_seed(column: str) -> pd.DataFrame:
-        values = np.array([track.scored[column].to_numpy(float) for track in tracks])
-        return pd.DataFrame(np.where(np.isfinite(values), values, np.nan))
-
-    first, radius = tracks[0].scored, by_seed("radius")
+    first = tracks[0].scored
+    names = [name for name in CURVES if name in first]
+    values = np.array([[track.scored[name].to_numpy() for name in names] for track in tracks])
+    by_seed = dict(zip(names, np.ma.masked_invalid(values).transpose(1, 0, 2), strict=True))
     arrays = {name: np.array([t.metrics[name] for t in tracks]) for name in tracks[0].metrics}
-    arrays["sd_half_width"] = radius.std(axis=1, ddof=0).to_numpy()
+    arrays["sd_half_width"] = by_seed["radius"].std(axis=1).filled(np.nan)
     arrays["sliding_coverage"] = np.array([track.coverage for track in tracks])
-    arrays["mean/radius"] = radius.mean().to_numpy()
-    arrays["mean/abstained"] = np.mean([t.scored["status"].array == "abstain" for t in tracks], 0)
-    arrays |= {
-        f"mean/{n}": by_seed(n).mean().to_numpy() for n in ("a", "b", "q1", "q2") if n in first
-    }
-    total = (by_seed("y") - by_seed("y_hat")).abs().mean()
-    arrays |= {
-        f"ratio/{n}": (total / by_seed(n).mean()).to_numpy() for n in ("upstream", "downstream")
-    }
+    arrays["mean/abstained"] = np.mean([has_status(t.scored, "abstain") for t in tracks], axis=0)
+    arrays |= {f"mean/{name}": rows.mean(axis=0).filled(np.nan) for name, rows in by_seed.items()}
+    total = abs(by_seed["y"] - by_seed["y_hat"]).mean(axis=0)
+    for stage in ("upstream", "downstream"):
+        arrays[f"ratio/{stage}"] = (total / by_seed[stage].mean(axis=0)).filled(np.nan)
     arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
     covered = first["covered"].to_numpy(float, na_value=np.nan)
     arrays["first/missed"] = (covered == 0) & np.isfinite(first["radius"].to_numpy())

@@ -13,7 +13,7 @@ from srcp.pipeline.config import Config
 
 
 def figure_files(experiment: Config, cells: list[Cell], pdf: bool) -> dict[str, bytes]:
-    files = {}
+    files: dict[str, bytes] = {}
     for protocol in dict.fromkeys(cell.protocol for cell in cells):
         with style.styled():
             figure = _draw(experiment, [cell for cell in cells if cell.protocol == protocol])

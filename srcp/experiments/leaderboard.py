@@ -42,7 +42,7 @@ def leaderboard_files(
 
 
 def _row(cell: Cell) -> dict[str, Any]:
-    seeds, numbers = len(cell.arrays["coverage"]), {}
+    seeds, numbers = len(cell.arrays["coverage"]), dict[str, float]()
     for name in ("interval_score", "coverage"):
         values = cell.arrays[name]
         error = (

@@ -1,6 +1,7 @@
 """The kinds of panel in an experiment's figure. Each draws some cells on one pair of axes."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,7 +99,7 @@ def _colour(method: str) -> str:
 def _curves(axes: Axes, cells: list[Cell], curve: Callable[[Cell], np.ndarray]) -> None:
     for cell in cells:
         ours = cell.method.startswith("sr")
-        look = {"linewidth": 1.5 if ours else 1.0, "zorder": 3 if ours else 2}
+        look: Any = {"linewidth": 1.5 if ours else 1.0, "zorder": 3 if ours else 2}
         axes.plot(
             cell.arrays["time"], curve(cell), color=_colour(cell.method), label=cell.method, **look
         )
@@ -143,7 +144,7 @@ def _against_target(axes: Axes, cells: list[Cell], metric: str) -> None:
 def _ring_abstentions(axes: Axes, cells: list[Cell], x: pd.Series, y: pd.Series) -> None:
     for at, cell in enumerate(cells):
         if rate := cell.arrays["abstention_rate"].mean():
-            look = {
+            look: Any = {
                 "color": style.INK,
                 "fillstyle": "none",
                 "markersize": 9,

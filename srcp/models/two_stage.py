@@ -91,9 +91,9 @@ class TwoStageRegressor(RegressorMixin, BaseEstimator):
 
     def _encoded(self, x: Any) -> np.ndarray:
         """The true intermediate, in the form in which upstream's output goes on."""
-        names = getattr(self, "x_names_", None) or self._downstream_names()
-        if isinstance(x, pd.DataFrame) and set(_names(x) or ()) <= set(names or ()):
-            x = x.rename(columns=str)[[name for name in names or () if name in _names(x)]]
+        names = getattr(self, "x_names_", None) or self._downstream_names() or []
+        if isinstance(x, pd.DataFrame) and (given := set(map(str, x.columns))) <= set(names):
+            x = x.rename(columns=str)[[name for name in names if name in given]]
         if not self._passes_probabilities():
             return _matrix(x)
         classes = np.asarray(self._stages()[0].classes_)

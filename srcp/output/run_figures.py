@@ -36,7 +36,7 @@ class View:
 
 
 def track_figures(track: Track, title: str, prefix: str, pdf: bool) -> dict[str, bytes]:
-    view, files = View(track), {}
+    view, files = View(track), dict[str, bytes]()
     panels: dict[str, Callable[[Axes, View], None]] = {
         "intervals": _intervals,
         "half_width": _half_width,

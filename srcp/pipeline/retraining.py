@@ -43,7 +43,7 @@ class Retraining:
         """The stream, and the number of times that a stage was refitted."""
         model, row, fits = pair.fit(data, training_rows(data, horizon)), data.train, 0
         y_hat, given = np.full((2, len(data.y)), np.nan)
-        complete = ~np.isnan(np.column_stack([data.x, data.y])).any(axis=1)
+        complete = ~np.isnan(np.column_stack([data.x, data.y]).sum(axis=1))
         while True:
             y_hat[row:], given[row:] = pair.predict(model, data, row)
             end, starts = self._next(row, data, y_hat, given, horizon)

@@ -57,7 +57,7 @@ def parse(cells: Any, decimal: str) -> Floats:
 
 def _value(cell: str, decimal: str) -> float:
     text = _bare(cell)
-    if "inf" == text.lower().lstrip("+-")[:3] and len(text.lstrip("+-")) in (3, 8):
+    if text.lower().lstrip("+-")[:3] == "inf" and len(text.lstrip("+-")) in (3, 8):
         raise BadCell(cell, "is infinite. Leave the cell empty for a value that is not known")
     if not _NUMBER[decimal].fullmatch(text):
         if any(pattern.fullmatch(text) for pattern in _NUMBER.values()):

@@ -1,0 +1,66 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# Extra Hydra overrides, as in: make run ARGS="method=aci data=macro"
+ARGS ?=
+
+.PHONY: help install run sweep test smoke lint reproduce reproduce-tables reproduce-figures \
+	leaderboard bench bench-alarms
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
+
+$(VENV)/.base: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else \
+		"srcp needs Python 3.11 to 3.13: try make PYTHON=python3.12")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.base
+	$(INSTALL) --editable '.[dev]'
+	@touch $@
+
+$(VENV)/.nbeats: $(VENV)/.base
+	$(INSTALL) --editable '.[nbeats]'
+	@touch $@
+
+install: $(VENV)/.dev $(VENV)/.nbeats ## create .venv with everything, torch included
+
+run: $(VENV)/.base ## the default job: sr_adaptive on the structural shift
+	$(BIN)/python run.py $(ARGS)
+
+sweep: $(VENV)/.base ## an example sweep, ending in one table and plot
+	$(BIN)/python run.py -m method.gamma=0.01,0.05 method.k=50,100 $(ARGS)
+
+test: $(VENV)/.dev ## the tests
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup -m 'not slow'
+
+smoke: install ## the slow tests: every experiment at 2 seeds, launchers, kills, the wheel
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
+
+lint: $(VENV)/.dev ## ruff, mypy, and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reproduce: $(VENV)/.nbeats ## rebuild the paper's tables and figures in experiments/
+	$(BIN)/srcp reproduce all $(ARGS)
+
+reproduce-tables: $(VENV)/.nbeats ## the tables alone
+	$(BIN)/srcp reproduce tables $(ARGS)
+
+reproduce-figures: $(VENV)/.nbeats ## the figures alone; ARGS=pdf=true adds PDF
+	$(BIN)/srcp reproduce figures $(ARGS)
+
+leaderboard: $(VENV)/.nbeats ## every online method on every data set, and the refit policies
+	$(BIN)/python run.py -m experiment=leaderboard $(ARGS)
+	$(BIN)/python run.py -m experiment=retraining_policies $(ARGS)
+
+bench: $(VENV)/.dev ## speed and memory, beside MAPIE; ARGS=reproduce times the reproduction
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+bench-alarms: $(VENV)/.base ## the alarms' delays and false-alarm rates
+	$(BIN)/python benchmarks/alarms.py

@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import platformdirs
+import pytest
+from hypothesis import settings
+
+from helpers import ROOT, SHARED
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+# Compiled code is keyed by its source, so it can outlive a test run; results must not.
+COMPILED = ROOT / ".pytest_cache" / "srcp"
+os.environ["SRCP_CACHE_DIR"] = str(COMPILED)
+os.environ["SRCP_OFFLINE"] = "1"
+# Tests leave the checkout, from which the relative search paths start.
+for folder in (ROOT / "data/raw", SHARED / "data", platformdirs.user_cache_path("srcp") / "data"):
+    if folder.is_dir():
+        os.environ.setdefault("SRCP_DATA_DIR", str(folder))
+
+
+def cache_at(path: Path) -> str:
+    (COMPILED / "compiled").mkdir(parents=True, exist_ok=True)
+    (path / "compiled").symlink_to(COMPILED / "compiled")
+    return str(path)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def session_cache(tmp_path_factory):
+    os.environ["SRCP_CACHE_DIR"] = cache_at(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture
+def cache(tmp_path_factory, monkeypatch):
+    """An empty cache of results, for one test."""
+    path = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("SRCP_CACHE_DIR", cache_at(path))
+    return path
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def command(here, capsys):
+    """Run `srcp` in an empty folder: returns what it printed, having checked its exit status."""
+    from srcp.cli.main import main
+
+    def run(*arguments, status=0):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        assert code == status, err
+        return err if status else out
+
+    return run

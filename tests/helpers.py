@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLE = ROOT / "examples" / "forecasts.csv"
+SHARED = ROOT.parent / "shared"
+
+
+def rows(n=400, seed=0, shift=None):
+    """y, y_hat and y_given_x, with the upstream error tripled from row `shift` on."""
+    y_hat, upstream, downstream = np.random.default_rng(seed).normal(size=(3, n))
+    given = 5 * y_hat + 2 * upstream * np.where(np.arange(n) >= (shift or n), 3, 1)
+    return given + downstream, 5 * y_hat, given
+
+
+def need_data(name):
+    from srcp.data.fetch import MissingData, fetch
+
+    try:
+        return fetch(name, download=False)
+    except MissingData:
+        pytest.skip(f"the third-party {name} files are absent: run `srcp data fetch {name}`")
+
+
+def need_shared(relative):
+    if not (SHARED / relative).exists():
+        pytest.skip(f"the third-party file {relative} is absent")
+    return SHARED / relative
+
+
+def read_json(path):
+    return json.loads(Path(path).read_text())
+
+
+def read_csv(path):
+    return pd.read_csv(path, float_precision="round_trip")
+
+
+def spawn(*arguments, **options):
+    """`srcp` in a process group of its own."""
+    command = [sys.executable, "-m", "srcp", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, start_new_session=True, **pipes, **options)
+
+
+def python(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)

@@ -1,0 +1,35 @@
+"""Run the manual's examples: every python block, and every `srcp calibrate` line."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
+    return [(kind, code) for kind, code in blocks if kind == "python" or "srcp calibrate" in code]
+
+
+@pytest.mark.xdist_group("sr_adaptive")
+@pytest.mark.filterwarnings("error::srcp.SrcpWarning")
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_examples_run(page, command, here):
+    shutil.copytree(ROOT / "examples", here / "examples")
+    namespace = {}
+    for kind, code in examples(page):
+        if kind == "python":
+            exec(code, namespace)
+        for line in re.findall(r"srcp (calibrate .*)", code) if kind == "sh" else []:
+            assert "report.html" in command(*shlex.split(line, comments=True))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
