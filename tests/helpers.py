@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,10 +35,6 @@ def need_shared(relative):
 
 def read_json(path):
     return json.loads(Path(path).read_text())
-
-
-def read_csv(path):
-    return pd.read_csv(path, float_precision="round_trip")
 
 
 def spawn(*arguments, **options):

@@ -7,7 +7,7 @@ import pytest
 
 import srcp
 
-from helpers import EXAMPLE, read_csv, read_json, rows
+from helpers import EXAMPLE, read_json, rows
 
 pytestmark = pytest.mark.xdist_group("sr_adaptive")
 
@@ -28,7 +28,7 @@ class Page(HTMLParser):
 
 def test_the_example_equals_the_library_and_answers_for_tomorrow(command, here):
     out = command("calibrate", EXAMPLE, "--out", "out", "--set", "k=80", "--set", "gamma=2e-2")
-    logged, found = read_csv(EXAMPLE), read_csv("out/intervals.csv")
+    logged, found = pd.read_csv(EXAMPLE), pd.read_csv("out/intervals.csv")
     expected = srcp.backtest(
         srcp.SRAdaptive(k=80, gamma=0.02), logged.y, logged.y_hat, logged.y_given_x
     )
@@ -54,7 +54,7 @@ def test_series_run_apart_and_their_names_stay_text(command, here):
     alone = srcp.summarize(srcp.backtest(srcp.SRAdaptive(), *rows(200, 200)))
     assert metrics["series"][name]["interval_score"] == alone["interval_score"]
     assert metrics["too_short"] == ["=1+1", "NA"] and "=1+1, NA: too short" in out
-    found = read_csv("out/intervals.csv")
+    found = pd.read_csv("out/intervals.csv")
     assert metrics["coverage"] == pytest.approx(found.covered[found.scored].mean())
     page = Page(here / "out/report.html")
     assert "script" not in page.tags and "<script>alert(1)</script>" in page.text

@@ -6,16 +6,17 @@ import sys
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import srcp
 from srcp.methods.registry import create
 
-from helpers import EXAMPLE, ROOT, python, read_csv, rows
+from helpers import EXAMPLE, ROOT, python, rows
 
 VERSION_1 = sorted((ROOT / "tests/fixtures").glob("v1_*.srcp"))
-LOGGED = read_csv(EXAMPLE)
+LOGGED = pd.read_csv(EXAMPLE)
 default_method = pytest.mark.xdist_group("sr_adaptive")
 
 

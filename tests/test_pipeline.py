@@ -12,7 +12,7 @@ from srcp.pipeline import streams
 from srcp.pipeline.config import compose
 from srcp.pipeline.run import checked_method, run_seed
 
-from helpers import ROOT, need_data, need_shared, read_csv, read_json
+from helpers import ROOT, need_data, need_shared, read_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
 real_data = pytest.mark.xdist_group("automobile")
@@ -27,7 +27,7 @@ def track(*overrides, seed=0):
 def test_the_main_job(command, here):
     need_data("automobile")
     out = command("run", "method=sr_adaptive", "data=automobile", "hydra.run.dir=out")
-    metrics, frame = read_json("out/metrics.json"), read_csv("out/intervals.csv")
+    metrics, frame = read_json("out/metrics.json"), pd.read_csv("out/intervals.csv")
     assert metrics["coverage"] == pytest.approx(0.785, abs=0.001)
     assert metrics["mean_half_width"] == pytest.approx(18.1, abs=0.05)
     assert metrics["coverage"] == frame.covered[frame.scored].mean()
@@ -44,7 +44,7 @@ def test_the_main_job(command, here):
 def test_the_automobile_forecasts():
     need_data("automobile")
     expected, columns = (
-        read_csv(need_shared("data/automobile_forecasts.csv")),
+        pd.read_csv(need_shared("data/automobile_forecasts.csv")),
         list(streams.COLUMNS),
     )
     np.testing.assert_allclose(
@@ -127,7 +127,7 @@ def test_a_users_file_is_fitted_and_its_last_row_forecast(command):
     frame.to_csv("own.csv", sep=";", decimal=",", index=False)
     names = ["data=csv", "data.path=own.csv", "data.w=[a,b]", "data.x=mid", "data.y=out"]
     assert "upstream stage carries" in command("run", *names, "hydra.run.dir=out")
-    last = read_csv("out/intervals.csv").iloc[-1]
+    last = pd.read_csv("out/intervals.csv").iloc[-1]
     assert np.isnan(last.y) and np.isfinite(last.upper)
 
 

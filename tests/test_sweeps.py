@@ -11,7 +11,7 @@ import pytest
 from srcp.cli import hydra_app
 from srcp.experiments.table import COLUMNS, agreement, agrees
 
-from helpers import ROOT, need_data, python, read_csv, spawn
+from helpers import ROOT, need_data, python, spawn
 
 EXPERIMENTS = sorted(path.stem for path in (ROOT / "conf/experiment").glob("*.yaml"))
 SMALL = ["run", "-m", "experiment=text_retraining", "seeds=2"]
@@ -22,10 +22,10 @@ sweeps = pytest.mark.xdist_group("sweeps")
 @sweeps
 def test_a_crossed_sweep_ends_with_one_table_and_plot(command, here):
     command("run", "-m", "method=sr_adaptive,aci", "k=60,100", "hydra.sweep.dir=out", IN_PROCESS)
-    table = read_csv("out/sweep.csv")
+    table = pd.read_csv("out/sweep.csv")
     assert list(zip(table.method, table.k, strict=True))[1:3] == [("sr_adaptive", 100), ("aci", 60)]
     assert table.coverage.nunique() > 1 and (here / "out/sweep.png").stat().st_size > 10_000
-    assert read_csv("out/0/intervals.csv").y.equals(read_csv("out/3/intervals.csv").y)
+    assert pd.read_csv("out/0/intervals.csv").y.equals(pd.read_csv("out/3/intervals.csv").y)
 
 
 @sweeps
@@ -69,9 +69,9 @@ def test_an_interrupted_sweep_resumes(here, cache, how):
     done = {path: path.stat().st_mtime_ns for path in (cache / "cells").glob("*.npz")}
     finished(spawn(*sweep))
     assert done and all(path.stat().st_mtime_ns == when for path, when in done.items())
-    committed = read_csv(ROOT / "experiments/table_adaptive_k/table.csv")
+    committed = pd.read_csv(ROOT / "experiments/table_adaptive_k/table.csv")
     np.testing.assert_allclose(
-        read_csv("out/table.csv")["mean"],
+        pd.read_csv("out/table.csv")["mean"],
         committed["mean"][committed.protocol == "strict"],
         rtol=1e-3,
     )
@@ -119,7 +119,7 @@ def test_the_rule_of_agreement():
 
 
 def test_the_docs_give_the_committed_count():
-    tables = pd.concat(map(read_csv, (ROOT / "experiments").glob("table_*/table.csv")))
+    tables = pd.concat(map(pd.read_csv, (ROOT / "experiments").glob("table_*/table.csv")))
     assert list(tables.columns) == COLUMNS and tables.agrees.notna().sum() == 188
     for page in ("README.md", "docs/reproduction.md"):
         assert agreement(tables).split(" agree")[0] in (ROOT / page).read_text()

@@ -2,15 +2,16 @@
 sr_adaptive.csv from an independent transcription of the rule. An empty cell is warm-up."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import srcp
 from srcp.methods.dtaci import update_experts
 
-from helpers import ROOT, read_csv
+from helpers import ROOT
 
-BASE = read_csv(ROOT / "tests/vectors/baselines.csv")
-SR = read_csv(ROOT / "tests/vectors/sr_adaptive.csv")
+BASE = pd.read_csv(ROOT / "tests/vectors/baselines.csv")
+SR = pd.read_csv(ROOT / "tests/vectors/sr_adaptive.csv")
 COLD = {"initial_radius": 0, "warmup": 0}
 
 

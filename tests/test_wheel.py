@@ -5,9 +5,10 @@ import subprocess
 import sys
 import zipfile
 
+import pandas as pd
 import pytest
 
-from helpers import EXAMPLE, ROOT, python, read_csv, read_json, spawn
+from helpers import EXAMPLE, ROOT, python, read_json, spawn
 
 
 @pytest.mark.slow
@@ -33,6 +34,6 @@ def test_the_wheel_works_alone_and_writes_nothing_into_itself(tmp_path):
         _, err = process.communicate()
         assert process.returncode == 0, err
     assert read_json(work / "one/metrics.json")["scored_rows"] == 1300
-    assert read_csv(work / "table/table.csv").paper_mean.notna().sum() == 4
+    assert pd.read_csv(work / "table/table.csv").paper_mean.notna().sum() == 4
     assert {path.name for path in work.iterdir()} == {"one", "sweep", "table", "file"}
     assert sorted(site.rglob("*")) == installed

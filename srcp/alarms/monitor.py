@@ -12,6 +12,7 @@ from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 
 STAGES = ("upstream", "downstream")
+REFERENCE_ROWS = 50
 
 
 class Alarm(NamedTuple):
@@ -49,6 +50,7 @@ class StageMonitor:
         shape = (len(STAGES), self.horizon)
         self._watches = np.zeros(shape, dtype=martingale.WATCH)
         self._samples = np.zeros((*shape, checks.whole("memory", memory, 10) + 1))
+        self._recent = np.full((len(STAGES), memory), np.nan)
         # A stream of its own: data simulated from the same seed must not match the draws.
         self._random = np.random.default_rng([checks.whole("seed", seed, 0), 0xA1A])
 
@@ -69,6 +71,9 @@ class StageMonitor:
     def _watch(self, stage: int, errors: Floats, draws: Floats) -> list[Alarm]:
         tests = self._watches.size  # they share `level` by the union bound
         watches, samples = self._watches[stage], self._samples[stage]
+        history = np.concatenate([self._recent[stage], errors])
+        memory = self._recent.shape[1]
+        self._recent[stage] = history[-memory:]
         alarms: list[Alarm] = []
         done = 0
         while True:
@@ -78,9 +83,25 @@ class StageMonitor:
             )
             if position < 0:
                 return alarms
-            alarms.append(Alarm(first_row + position, STAGES[stage], int(start), capital / tests))
+            row, recent = first_row + position, history[done + position + 1 :][:memory]
+            start = row - _rows_since_change(recent, row - int(start))
+            alarms.append(Alarm(row, STAGES[stage], start, capital / tests))
             watches[:] = np.zeros_like(watches)
             done += position + 1
+
+
+def _rows_since_change(recent: Floats, at_most: int) -> int:
+    """Sharpen the start that the ranks suggest, which errs early, by the errors' sizes.
+
+    It is the likeliest rise in a normal variance, against the rows just before that start.
+    """
+    before = recent[: max(len(recent) - at_most - 1, 0)][-REFERENCE_ROWS:]
+    if not (before > 0).any():
+        return at_most
+    ratios = recent[: -at_most - 2 : -1] ** 2 / np.nanmean(before**2)  # newest first
+    counts = np.cumsum(~np.isnan(ratios))
+    rise = np.maximum(np.nancumsum(ratios) / counts, 1.0)
+    return int(np.argmax(counts * (rise - 1 - np.log(rise))))
 
 
 def diagnose(

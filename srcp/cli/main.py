@@ -48,17 +48,17 @@ def _dispatch(argv: list[str]) -> None:
 
         print(*(path.resolve() for path in fetch(arguments.name).values()), sep="\n")
     else:
-        _reproduce(arguments.what, arguments.overrides)
+        _reproduce(arguments.what, arguments.skip, arguments.overrides)
 
 
-def _reproduce(what: str, overrides: list[str]) -> None:
+def _reproduce(what: str, skip: list[str], overrides: list[str]) -> None:
     """One process for all the sweeps, so that they share their start-up and their workers."""
     from srcp.cli.hydra_app import launch
 
     names = sorted(path.stem for path in shipped("conf/experiment").glob("*.yaml"))
     for group in GROUPS if what == "all" else [what]:
         for name in names:
-            if name.startswith(GROUPS[group]):
+            if name.startswith(GROUPS[group]) and name not in skip:
                 launch(["-m", f"experiment={name}", *overrides])
 
 
@@ -76,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     reproduce = commands.add_parser("reproduce", help="rebuild the paper's tables or figures")
     reproduce.add_argument("what", choices=[*GROUPS, "all"])
     reproduce.add_argument("overrides", nargs="*", help="for every sweep, as in seeds=5")
+    reproduce.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="experiments")
     data = commands.add_parser("data", help="download a data set: srcp data fetch automobile")
     data.add_argument("action", choices=["fetch"])
     data.add_argument("name", help="automobile or stocks")

@@ -33,14 +33,20 @@ def _draw(experiment: Config, cells: list[Cell]) -> Figure:
         getattr(panels, kind)(axes, drawn)
         by_kind.setdefault(kind, []).append(axes)
     for kind in ("intervals", "coverage"):  # these are read against one another
-        limits = [limit for axes in by_kind.get(kind, []) for limit in axes.get_ylim()]
-        for axes in by_kind.get(kind, []):
-            axes.set_ylim(min(limits), max(limits))
+        _share_scale(by_kind.get(kind, []))
     seeds = len(cells[0].arrays["coverage"])
     about = cells[0].protocol + (f", mean of {seeds} seeds" if seeds > 1 else "")
     figure.suptitle(f"{experiment['title']} ({about})", fontsize=11)
-    style.legend_below(figure, 5 if columns == 1 else 7)
+    style.legend_below(figure, 5 if columns == 1 else 8)
     return figure
+
+
+def _share_scale(group: list[Axes]) -> None:
+    spans = [axes.get_ylim()[1] - axes.get_ylim()[0] for axes in group]
+    usual = [axes for axes, span in zip(group, spans, strict=True) if panels.is_usual(span, spans)]
+    limits = [limit for axes in usual for limit in axes.get_ylim()]
+    for axes in usual:
+        axes.set_ylim(min(limits), max(limits))
 
 
 def _plan(experiment: Config, cells: list[Cell]) -> Iterator[tuple[str, str, list[Cell]]]:

@@ -20,9 +20,18 @@ COLOURS = {
 }
 
 
+def is_usual(size: float, sizes: list[float]) -> bool:
+    """Whether a scale made for `size` would leave the others readable."""
+    return bool(size <= 4 * np.median(sizes))
+
+
 def half_width(axes: Axes, cells: list[Cell]) -> None:
     _curves(axes, cells, lambda cell: cell.arrays["mean/radius"])
     axes.set(ylabel="half-width", ylim=(0, None))
+    peaks = {cell.method: np.nan_to_num(cell.arrays["mean/radius"]).max() for cell in cells}
+    usual = [peak for peak in peaks.values() if is_usual(peak, list(peaks.values()))]
+    if off := [f"{name} (up to {peak:.0f})" for name, peak in peaks.items() if peak not in usual]:
+        axes.set(ylim=(0, 1.2 * max(usual)), title=f"off the scale: {', '.join(off)}")
 
 
 def coverage(axes: Axes, cells: list[Cell]) -> None:
@@ -93,7 +102,7 @@ def coverage_by_alpha(axes: Axes, cells: list[Cell]) -> None:
 
 
 def _colour(method: str) -> str:
-    return COLOURS.get(method, style.RED)
+    return COLOURS.get(method, style.INK)
 
 
 def _curves(axes: Axes, cells: list[Cell], curve: Callable[[Cell], np.ndarray]) -> None:

@@ -27,10 +27,17 @@ def _ends(s: State, memory: Floats, which: int, level: float) -> tuple[float, fl
 
 
 @kernel
+def _slack(low: float, high: float) -> float:
+    """A tie covers, but the two components sum to the error only up to rounding."""
+    return 1e-12 * (abs(low) + abs(high))
+
+
+@kernel
 def _inside(s: State, memory: Floats, which: int, low: float, high: float) -> float:
     values, root = memory[which], s.roots[which]
-    below = tree.count_up_to(values, root, np.nextafter(low, -math.inf))
-    return tree.count_up_to(values, root, high) - below
+    slack = _slack(low, high)
+    below = tree.count_up_to(values, root, np.nextafter(low - slack, -math.inf))
+    return tree.count_up_to(values, root, high + slack) - below
 
 
 @kernel
@@ -64,7 +71,8 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
             if gap < best_gap - RANK_GUARD or (gap <= best_gap + RANK_GUARD and radius < best):
                 best_gap, best, best_a, best_b = gap, radius, a, b
                 ticket[CENTRE] = ticket[Y_HAT] + (low + high) / 2
-    settle(s, ticket, best, s.largest)
+    shift = ticket[CENTRE] - ticket[Y_HAT]
+    settle(s, ticket, best + _slack(shift - best, shift + best), s.largest)
     note_weights(ticket, best_a, best_b)
 
 

@@ -1,0 +1,154 @@
+"""Speed and memory. `python benchmarks/speed.py reproduce` times the reproduction instead."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+from mapie.regression import TimeSeriesRegressor
+from sklearn.linear_model import LinearRegression
+
+import srcp
+from srcp.data.fetch import fetch
+from srcp.methods.registry import create, method_names
+from srcp.output.tables import markdown
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import oracle
+from helpers import rows
+
+MILLION, LIVE_ROWS = 1_000_000, 20_000
+
+
+def best_time(job: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_bytes(job: Callable[[], object]) -> int:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def mapie_row_time() -> float:
+    y, y_hat, _ = rows(1500)
+    inputs = y_hat[:, None]
+    model = TimeSeriesRegressor(LinearRegression().fit(inputs, y), method="aci", cv="prefit")
+    model.fit(inputs[:100], y[:100])
+
+    def loop() -> None:
+        for row in range(100, 400):
+            now, outcome = inputs[row : row + 1], y[row : row + 1]
+            model.predict(now, confidence_level=0.9, allow_infinite_bounds=True)
+            model.adapt_conformal_inference(now, outcome, gamma=0.01, confidence_level=0.9)
+            model.update(now, outcome)
+
+    with warnings.catch_warnings(action="ignore"):
+        return best_time(loop) / 300
+
+
+def live(method: srcp.Method, data: list[list[float]]) -> None:
+    for y, y_hat, given in data:
+        method.update(method.predict(y_hat), y, given)
+
+
+def methods() -> None:
+    mapie, large = mapie_row_time(), rows(MILLION)
+    small, listed = [c[: MILLION // 10] for c in large], np.transpose(rows(LIVE_ROWS)).tolist()
+    plain = best_time(lambda: oracle.sr_adaptive(*rows(1100)), 1) / 1000
+    print(f"MAPIE's ACI: {mapie * 1e6:.0f} µs a row. Plain sr_adaptive: {plain * 1e6:.0f} µs.\n")
+    table = []
+    for name in method_names():
+        method = create(name)
+        whole, tenth = (partial(srcp.backtest, method, *data) for data in (large, small))
+        tenth_time, whole_time = best_time(tenth), best_time(whole, 3 if method.adaptive else 1)
+        memory = peak_bytes(whole) / peak_bytes(tenth)
+        running, size = create(name), len(pickle.dumps(method))
+        step = best_time(partial(live, running, listed)) / LIVE_ROWS
+        table.append(
+            {
+                "method": name,
+                "backtest, µs a row": f"{whole_time:.2f}",
+                "times MAPIE": f"{mapie * MILLION / whole_time:.0f}",
+                "live, µs a step": f"{step * 1e6:.1f}",
+                "live, times MAPIE": f"{mapie / step:.0f}",
+                "10x rows: time": f"{whole_time / tenth_time:.1f}",
+                "10x rows: memory": f"{memory:.1f}",
+                "live state": "flat" if len(pickle.dumps(running)) <= size else "grows",
+            }
+        )
+    print(markdown(pd.DataFrame(table)))
+
+
+def command(label: str, commands: list[list[str]], folder: str, repeats: int = 1) -> None:
+    """Print the best wall time, and the peak resident memory of all the processes together."""
+    peak = 0
+
+    def run() -> None:
+        nonlocal peak
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        for arguments in commands:
+            process = psutil.Popen([sys.executable, "-m", "srcp", *arguments], cwd=folder, **quiet)
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    family = [process, *process.children(recursive=True)]
+                    peak = max(peak, sum(member.memory_info().rss for member in family))
+                with suppress(psutil.TimeoutExpired):
+                    process.wait(0.2)
+            if process.wait():
+                raise SystemExit(f"srcp {' '.join(arguments)} failed")
+
+    print(f"| {label} | {best_time(run, repeats):.2f} | {peak / 1e6:.0f} |", flush=True)
+
+
+def commands(folder: str) -> None:
+    command("`srcp --help`", [["--help"]], folder, 3)
+    command("the default run, warm", [["run"]], folder, 4)
+    for count in (100, 1000):
+        frame = pd.DataFrame(np.transpose(rows(1000 * count)), columns=["y", "y_hat", "y_given_x"])
+        frame["series"] = np.repeat([f"s{at}" for at in range(count)], 1000)
+        frame["date"] = np.tile(pd.date_range("2020-01-01", periods=1000), count)
+        frame.to_csv(Path(folder, "many.csv"), index=False)
+        label = f"`srcp calibrate`, {count:,} series of 1,000 rows"
+        command(label, [["calibrate", "many.csv", "--series", "series"]], folder, 2)
+
+
+def reproduction(folder: str) -> None:
+    os.environ.setdefault("SRCP_DATA_DIR", str(_data_folder()))
+    for label, arguments in [
+        ("all tables but the stocks, cold", ["reproduce", "tables", "--skip", "table_stocks"]),
+        ("every table and figure, cold", ["reproduce", "all"]),
+    ]:
+        os.environ["SRCP_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
+        command(label, [arguments], folder)
+
+
+def _data_folder() -> Path:
+    fetch("automobile")
+    return next(iter(fetch("stocks").values())).resolve().parents[1]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        if "reproduce" not in sys.argv:
+            methods()
+        print("| command | seconds | peak MB |\n| --- | --- | --- |")
+        (reproduction if "reproduce" in sys.argv else commands)(scratch)
