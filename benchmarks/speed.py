@@ -71,23 +71,24 @@ def live(method: srcp.Method, data: list[list[float]]) -> None:
 
 
 def methods() -> None:
-    mapie, large = mapie_row_time(), rows(MILLION)
-    small, listed = [c[: MILLION // 10] for c in large], np.transpose(rows(LIVE_ROWS)).tolist()
+    mapie, listed = mapie_row_time(), np.transpose(rows(LIVE_ROWS)).tolist()
     plain = best_time(lambda: oracle.sr_adaptive(*rows(1100)), 1) / 1000
     print(f"MAPIE's ACI: {mapie * 1e6:.0f} µs a row. Plain sr_adaptive: {plain * 1e6:.0f} µs.\n")
     table = []
     for name in method_names():
         method = create(name)
-        whole, tenth = (partial(srcp.backtest, method, *data) for data in (large, small))
-        tenth_time, whole_time = best_time(tenth), best_time(whole, 3 if method.adaptive else 1)
+        count = MILLION if method.adaptive else MILLION // 10
+        whole, tenth = (partial(srcp.backtest, method, *rows(n)) for n in (count, count // 10))
+        tenth_time, whole_time = best_time(tenth), best_time(whole, 5 if method.adaptive else 1)
         memory = peak_bytes(whole) / peak_bytes(tenth)
         running, size = create(name), len(pickle.dumps(method))
         step = best_time(partial(live, running, listed)) / LIVE_ROWS
         table.append(
             {
                 "method": name,
-                "backtest, µs a row": f"{whole_time:.2f}",
-                "times MAPIE": f"{mapie * MILLION / whole_time:.0f}",
+                "rows": f"{count:,}",
+                "backtest, µs a row": f"{whole_time / count * 1e6:.2f}",
+                "times MAPIE": f"{mapie * count / whole_time:.0f}",
                 "live, µs a step": f"{step * 1e6:.1f}",
                 "live, times MAPIE": f"{mapie / step:.0f}",
                 "10x rows: time": f"{whole_time / tenth_time:.1f}",
@@ -112,7 +113,7 @@ def command(label: str, commands: list[list[str]], folder: str, repeats: int = 1
                     family = [process, *process.children(recursive=True)]
                     peak = max(peak, sum(member.memory_info().rss for member in family))
                 with suppress(psutil.TimeoutExpired):
-                    process.wait(0.2)
+                    process.wait(0.5)
             if process.wait():
                 raise SystemExit(f"srcp {' '.join(arguments)} failed")
 

@@ -14,7 +14,8 @@ from srcp.base.checks import Floats
 from srcp.base.errors import warn
 from srcp.methods.method import Method
 from srcp.methods.sr import SR
-from srcp.models.two_stage import TwoStageRegressor, check_inputs
+from srcp.models.joined import check_inputs
+from srcp.models.two_stage import TwoStageRegressor
 
 REUSE_WARNING_SHARE = 0.1
 

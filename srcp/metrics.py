@@ -20,15 +20,15 @@ def summarize(frame: pd.DataFrame, alpha: float = 0.1, window: int = 100) -> dic
     if missing := [name for name in NEEDED if name not in frame]:
         raise InputError(f"frame lacks the columns {missing}. Pass what backtest returns.")
     scored = scorable(frame)
-    covered = _covered(frame)[scored]
     answered = scored & ~has_status(frame, "abstain")
+    covered = (answered * _covered(frame))[scored]
     worst = sliding_mean(covered, window)
     return {
         "coverage": _mean(covered),
         "coverage_answered": _mean(covered[answered[scored]]),
         "abstention_rate": _mean(~answered[scored]),
         "fallback_rate": _mean(has_status(frame, "fallback")[scored]),
-        "mean_half_width": _mean(frame["radius"].to_numpy(float)[answered]),
+        "mean_half_width": _mean(_values(frame, "radius")[answered]),
         "interval_score": _mean(interval_scores(frame, alpha)[answered]),
         "min_window_coverage": float(np.nanmin(worst)) if len(worst) else np.nan,
         "scored_rows": int(scored.sum()),
@@ -36,7 +36,7 @@ def summarize(frame: pd.DataFrame, alpha: float = 0.1, window: int = 100) -> dic
 
 
 def scorable(frame: pd.DataFrame) -> np.ndarray:
-    return ~has_status(frame, "warmup") & ~np.isnan(frame["y"].to_numpy(float))
+    return ~has_status(frame, "warmup") & ~np.isnan(_values(frame, "y"))
 
 
 def has_status(frame: pd.DataFrame, status: str) -> np.ndarray:
@@ -45,7 +45,7 @@ def has_status(frame: pd.DataFrame, status: str) -> np.ndarray:
 
 def interval_scores(frame: pd.DataFrame, alpha: float) -> Floats:
     """Winkler's score of each row. An empty interval is a point at `y_hat`."""
-    y, y_hat, lower, upper = (frame[name].to_numpy(float) for name in NEEDED[:4])
+    y, y_hat, lower, upper = (_values(frame, name) for name in NEEDED[:4])
     lower, upper = np.where(np.isnan(lower), y_hat, lower), np.where(np.isnan(upper), y_hat, upper)
     return upper - lower + 2 / alpha * (np.maximum(lower - y, 0) + np.maximum(y - upper, 0))
 
@@ -66,9 +66,12 @@ def sliding_mean(values: Floats, window: int) -> Floats:
     return means
 
 
+def _values(frame: pd.DataFrame, name: str) -> Floats:
+    return np.asarray(frame[name].array, dtype=float)
+
+
 def _covered(frame: pd.DataFrame) -> Floats:
-    covered = frame["covered"].to_numpy(float, na_value=0.0)
-    return np.where(has_status(frame, "abstain"), 0.0, covered)
+    return frame["covered"].to_numpy(float, na_value=0.0)
 
 
 def _mean(values: np.ndarray) -> float:

@@ -37,7 +37,7 @@ class Track:
 
     @cached_property
     def scored(self) -> pd.DataFrame:
-        return self.frame.iloc[self.first_scored :]
+        return self.frame.iloc[self.first_scored :] if self.first_scored else self.frame
 
     @cached_property
     def is_scored(self) -> np.ndarray:
@@ -54,6 +54,10 @@ class Track:
     def coverage(self) -> Floats:
         """The sliding coverage at each row of `scored`."""
         return metrics.sliding_coverage(self.scored, self.scoring.window)
+
+    @property
+    def latest_coverage(self) -> float:
+        return float(self.coverage[~np.isnan(self.coverage)][-1])
 
     @cached_property
     def stage_means(self) -> Floats:

@@ -53,7 +53,8 @@ def test_error_control(method):
 @group("sr")
 def test_mixing_p_values_keep_control_where_the_binomial_loses_it():
     def coverages(**settings):
-        # Each row comes 20 times, so cal has runs of 10, and phi(i) is at most 1 for i < 10.
+        # Each row comes 20 times, so cal has runs of 10: rows i apart are equal
+        # with chance 1 - i / 10, which sums to 9 / 2.
         data = ([np.repeat(column, 20) for column in rows(300, seed)] for seed in range(40))
         method = srcp.SR(0.5, delta=0.05, c=0.02, d=0.02, **settings)
         return np.array([true_coverage(method.calibrate(*d).predict(0.0)) for d in data])

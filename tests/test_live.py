@@ -57,6 +57,15 @@ def test_version_1_files_open_and_carry_on(path):
 
 
 @default_method
+def test_a_version_1_method_keeps_its_pending_interval():
+    method = srcp.load(ROOT / "tests/fixtures/method_v1.srcp")
+    fresh = srcp.SRAdaptive().calibrate(LOGGED.y[:150], LOGGED.y_hat[:150], LOGGED.y_given_x[:150])
+    fresh.update(fresh.predict(100.0), 130.0, 125.0)
+    method.update(method.pending["tomorrow"], 130.0, 125.0)
+    assert method.predict(0.0).radius == fresh.predict(0.0).radius
+
+
+@default_method
 def test_late_outcomes_are_learned_once_and_revisions_are_reported():
     ledger = srcp.Ledger(srcp.SRAdaptive())
     first = feed(ledger, as_known_on(150, horizon=10).drop(20))

@@ -132,6 +132,14 @@ def test_mistakes_are_named(read, content, message):
         read(content)
 
 
+def test_series_names_that_look_alike_are_one_series(tmp_path):
+    names = ["Caf\u00e9 Nord", "Cafe\u0301\xa0Nord ", "NA"]
+    (tmp_path / "file").write_text("shop,y\n" + "".join(f"{n},1\n" for n in names), "utf-8")
+    assert list(read_table(tmp_path / "file", ["y"], series="shop").series) == [names[0]] * 2 + [
+        "NA"
+    ]
+
+
 def test_too_many_rows_are_refused_before_parsing(read):
     with pytest.raises(InputError, match="limit of 10,000,000 rows"):
         read(b"y,y_hat\n" + b"\n" * (sources.MAX_ROWS + 1))

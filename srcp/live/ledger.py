@@ -77,8 +77,10 @@ class Ledger:
         if series not in self.books:
             raise InputError(f"No rows of the series {series!r} yet: call feed first.")
         book = self.books[series]
-        columns = frame_columns(book.method, book.tickets, book.y, book.y_given_x)
-        return pd.DataFrame(columns | {"y_given_x": book.y_given_x}, pd.Index(book.times))
+        y, given = book.y.copy(), book.y_given_x.copy()
+        columns = frame_columns(book.method, book.tickets, y, given) | {"y_given_x": given}
+        columns |= {name: columns[name].copy() for name in book.method.columns}
+        return pd.DataFrame(columns, pd.Index(book.times, copy=True), copy=False)
 
     def _new_book(self, times: np.ndarray) -> Book:
         tickets, none = np.empty((0, self.method.ticket_size)), np.empty(0)
@@ -87,12 +89,12 @@ class Ledger:
 
 
 def _checked_times(times: ArrayLike) -> np.ndarray:
-    index = pd.Index(np.atleast_1d(times))
-    if index.dtype.kind in "iuf":
-        values = index.to_numpy()
-    else:
+    values = np.atleast_1d(times)
+    if values.dtype.kind == "M":
+        values = values.astype("datetime64[us]")
+    elif values.dtype.kind not in "iuf":
         try:
-            dates = pd.to_datetime(index, utc=True, format="ISO8601")
+            dates = pd.to_datetime(values, utc=True, format="ISO8601")
         except (ValueError, TypeError):
             raise InputError("times must be numbers, or dates such as 2024-01-31.") from None
         values = dates.tz_localize(None).to_numpy("datetime64[us]")

@@ -64,9 +64,9 @@ class Method:
         The outcomes that `horizon` still holds back after the last row are then taken in too.
         """
         outcome, forecast, given, _ = self.checked_rows(y, y_hat, y_given_x)
-        self.state, self.memory = record(self._initial_state()), self._initial_memory()
+        delays = self._delays(None, intermediate_horizon)
+        self.state, self.memory = record(self._initial_state() | delays), self._initial_memory()
         self.pending = {}
-        self.set_delays(None, intermediate_horizon)
         tickets = np.zeros((len(outcome), self.ticket_size))
         learned = np.zeros(len(outcome), dtype=bool)
         if self.adaptive:
@@ -147,6 +147,10 @@ class Method:
 
     def set_delays(self, horizon: int | None, intermediate_horizon: int | None) -> None:
         """Set how late outcomes and intermediates arrive in a replay."""
+        for name, rows in self._delays(horizon, intermediate_horizon).items():
+            self.state[name] = rows
+
+    def _delays(self, horizon: int | None, intermediate_horizon: int | None) -> dict[str, int]:
         late = early = checks.whole("horizon", self.horizon if horizon is None else horizon)
         if intermediate_horizon is not None:
             early = checks.whole("intermediate_horizon", intermediate_horizon)
@@ -155,7 +159,7 @@ class Method:
                 f"intermediate_horizon ({early}) cannot exceed horizon ({late}): the "
                 "intermediate is known by the time the outcome is."
             )
-        self.state["horizon"], self.state["intermediate_horizon"] = late, early
+        return {"horizon": late, "intermediate_horizon": early}
 
     def replay(
         self, tickets: Floats, y: Floats, y_hat: Floats, given: Floats, learned: Any, start: int = 0
@@ -189,11 +193,9 @@ class Method:
 
     def _initial_state(self) -> dict[str, Any]:
         """Check the settings, and return the fields of the kernels' state `s`."""
-        horizon = checks.whole("horizon", self.horizon)
         return {
             "alpha": checks.probability("alpha", self.alpha),
-            "horizon": horizon,
-            "intermediate_horizon": horizon,
+            **self._delays(None, None),
             "warmup": 0 if self.warmup is None else checks.whole("warmup", self.warmup, 0),
             "fallback": checks.choice("fallback", self.fallback, (None, "max")) == "max",
             "staged": self.needs_y_given_x,

@@ -9,7 +9,7 @@ import pandas as pd
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 from srcp.data.kinds import Rows
-from srcp.models.two_stage import TwoStageRegressor
+from srcp.models.joined import JoinedStages
 
 LEAST_TRAINING_ROWS = 3
 
@@ -32,7 +32,7 @@ def as_stream(data: Rows, y_hat: Floats, y_given_x: Any) -> pd.DataFrame:
 
 @dataclass
 class Pair:
-    """Two estimators, as `TwoStageRegressor` joins them."""
+    """Two estimators, one for each stage."""
 
     upstream: Any
     downstream: Any
@@ -45,15 +45,14 @@ class Pair:
         model = self.fit(data, training_rows(data, horizon))
         return as_stream(data, *self.predict(model, data, data.train))
 
-    def fit(self, data: Rows, rows: slice | np.ndarray) -> TwoStageRegressor:
+    def fit(self, data: Rows, rows: slice | np.ndarray) -> JoinedStages:
         if hasattr(self.upstream, "predict_proba") and (data.x[rows] % 1 != 0).any():
-            raise InputError("This model's upstream is a classifier, but x is continuous. "
-                             "Use model=linear.")  # fmt: skip
-        model = TwoStageRegressor(self.upstream, self.downstream, pass_on=self.pass_on)
+            raise InputError("This model classifies, but x is continuous. Use model=linear.")
+        model = JoinedStages(self.upstream, self.downstream, pass_on=self.pass_on)
         return model.fit(data.w[rows], data.y[rows], x=data.x[rows])
 
     @staticmethod
-    def predict(model: TwoStageRegressor, data: Rows, start: int) -> tuple[Floats, Floats]:
+    def predict(model: JoinedStages, data: Rows, start: int) -> tuple[Floats, Floats]:
         """`y_hat` and `y_given_x` from row `start` on; the latter NaN where x is not known."""
         x = data.x[start:]
         known, given = ~np.isnan(x).reshape(len(x), -1).any(axis=1), np.full(len(x), np.nan)

@@ -57,10 +57,16 @@ def _coverage(result: Result) -> tuple[str, str]:
         f"{found['coverage']:.1%} of {rows:,} outcomes were covered, against {100 * target:g}%. "
         f"Chance allows {100 * margin:.1f} points either way on independent rows."
     )
+    if len(result.tracks) == 1 and rows > (window := result.scoring.window):
+        detail += f" Over the last {window} it is {result.tracks[0].latest_coverage:.1%}."
     if found["abstention_rate"]:
-        detail += f" It abstained on {found['abstention_rate']:.1%} of rows, counted as misses."
+        detail += (
+            f" It abstained on {100 * found['abstention_rate']:.3g}% of rows, counted as misses."
+        )
     if found["fallback_rate"]:
-        detail += f" It fell back to the largest recent error on {found['fallback_rate']:.1%}."
+        detail += (
+            f" It fell back to the largest recent error on {100 * found['fallback_rate']:.3g}%."
+        )
     return f"Coverage is {verdict}.", detail
 
 
@@ -106,7 +112,9 @@ def _onset(result: Result) -> tuple[str, str]:
         )
     track = result.tracks[0]
     if not track.alarms:
-        return "No stage has raised an alarm.", _lead(track)
+        horizon = result.scoring.horizon
+        slow = f" At horizon {horizon}, an alarm needs about {horizon} times as many rows."
+        return "No stage has raised an alarm.", _lead(track) + slow * (horizon > 1)
     at, last = track.frame.index, track.alarms[-1]
     each = (f"{a.stage} at {moment(at[a.row])}" for a in reversed(track.alarms))
     detail = f"Alarms, newest first: {some(each, 4)}. {_lead(track)}"

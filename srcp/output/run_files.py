@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import orjson
 import pandas as pd
 import yaml
@@ -14,7 +15,7 @@ from srcp.output.report import report
 from srcp.output.run_figures import track_figures
 from srcp.results import Result, Track
 
-MOST_SERIES_DRAWN = 4
+ALL_DRAWN_UP_TO, WORST_DRAWN = 6, 1  # series; each takes about a second
 ALARM_COLUMNS = ["row", "stage", "start", "evidence", "time", "start_time"]
 
 
@@ -46,15 +47,20 @@ def _drawn(result: Result) -> dict[str, tuple[Track, str, str]]:
     if result.unit == "seed":
         return {f"Seed {result.tracks[0].name}": (result.tracks[0], result.title, "")}
     scored = [track for track in result.tracks if track.metrics["scored_rows"]]
-    worst = sorted(scored, key=lambda track: track.metrics["coverage"])[:MOST_SERIES_DRAWN]
+    worst = sorted(scored, key=lambda track: track.metrics["coverage"])
+    worst = worst if len(worst) <= ALL_DRAWN_UP_TO else worst[:WORST_DRAWN]
     return {track.name: (track, track.name, f"{file_stem(track.name)}_") for track in worst}
 
 
 def _intervals(result: Result) -> Iterator[pd.DataFrame]:
-    for track in result.tracks:
-        frame = track.frame.assign(scored=track.is_scored).rename_axis("time").reset_index()
+    together = max(tables.CHUNK // max(len(track.frame) for track in result.tracks), 1)
+    for start in range(0, len(result.tracks), together):
+        tracks = result.tracks[start : start + together]
+        frame = pd.concat([track.frame for track in tracks]).rename_axis("time").reset_index()
+        frame["scored"] = np.concatenate([track.is_scored for track in tracks])
         if _is_named(result):
-            frame.insert(0, result.unit, track.name)
+            names = np.array([track.name for track in tracks], dtype=object)
+            frame.insert(0, result.unit, names.repeat([len(track.frame) for track in tracks]))
         yield frame
 
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, groupby
 
 import numpy as np
 import orjson
 import pandas as pd
 
 CHUNK = 50_000
+LARGEST = float(np.finfo(float).max)
 
 
 def csv_chunks(frames: Iterable[pd.DataFrame]) -> Iterator[bytes]:
@@ -16,11 +17,15 @@ def csv_chunks(frames: Iterable[pd.DataFrame]) -> Iterator[bytes]:
 
     pandas' writer would take most of a large run's time, so orjson spells the floats.
     """
-    for at, frame in enumerate(frames):
-        if at == 0:
+    for count, frame in enumerate(frames):
+        if count == 0:
             yield b",".join(_text_cell(str(name)) for name in frame.columns) + b"\n"
+        is_float = [kind.kind == "f" for kind in frame.dtypes]
         for start in range(0, len(frame), CHUNK):
-            columns = [_cells(values) for _, values in frame.iloc[start : start + CHUNK].items()]
+            chunk, columns = frame.iloc[start : start + CHUNK], []
+            for floats, run in groupby(range(chunk.shape[1]), is_float.__getitem__):
+                block = chunk.iloc[:, list(run)]
+                columns += [_floats(block)] if floats else [_cells(v) for _, v in block.items()]
             yield b"\n".join(map(b",".join, zip(*columns, strict=True))) + b"\n"
 
 
@@ -51,14 +56,16 @@ def latex(frame: pd.DataFrame, caption: str) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _floats(block: pd.DataFrame) -> list[bytes]:
+    """Each row's cells, joined. JSON has no infinity, so the largest float stands in for it."""
+    numbers = np.ascontiguousarray(block.to_numpy(float).clip(-LARGEST, LARGEST))
+    spelled = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+    return spelled.replace(b"null", b"").replace(orjson.dumps(LARGEST), b"inf").split(b"],[")
+
+
 def _cells(values: pd.Series) -> list[bytes]:
-    if values.dtype.kind in "fi":
-        numbers = np.ascontiguousarray(values.to_numpy())
-        spelled = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)
-        cells = spelled[1:-1].replace(b"null", b"").split(b",")
-        for at in np.flatnonzero(np.isinf(numbers)).tolist():
-            cells[at] = b"inf" if numbers[at] > 0 else b"-inf"
-        return cells
+    if values.dtype.kind == "i":
+        return values.to_numpy().astype("S").tolist()
     if values.dtype.kind == "M":
         times = values.to_numpy()
         unit = next(u for u in ("D", "s", "us", "ns") if (times.astype(f"M8[{u}]") == times).all())

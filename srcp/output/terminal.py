@@ -1,5 +1,6 @@
 """What the terminal shows."""
 
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -36,4 +37,5 @@ def show_table(frame: pd.DataFrame) -> None:
 
 
 def say(text: str) -> None:
-    print(printable(text), flush=True)
+    encoding = sys.stdout.encoding or "utf-8"  # which may lack a letter of a series' name
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)

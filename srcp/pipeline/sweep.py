@@ -74,6 +74,8 @@ def _begin(config: DictConfig) -> Sweep:
     parsed = OverridesParser.create().parse_overrides(fixed + typed)
     by_key = {override.get_key_element(): override for override in parsed}
     sizes = {k: len(list(o.sweep_iterator())) for k, o in by_key.items() if o.is_sweep_override()}
+    if "experiment" in sizes:
+        raise InputError("Each experiment is a sweep of its own: use `srcp reproduce` for many.")
     path = Path(config.hydra.sweep.dir)
     folder = Folder(path, digest(sorted(typed)), config.overwrite, "overwrite=true")
     folder.write({}, {"overrides": typed}, complete=False)

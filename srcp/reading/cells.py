@@ -14,7 +14,7 @@ from srcp.reading import header
 from srcp.reading.options import ReadOptions
 from srcp.reading.sources import Rows, open_source
 
-CHUNK = 20_000  # rows held as Python lists at a time
+CHUNK = 500  # rows held as Python lists at a time: more would keep the garbage collector busy
 
 
 @dataclass
@@ -34,13 +34,14 @@ def read_cells(path: Path, wanted: Sequence[str], options: ReadOptions, notes: l
         notes.append(f"Took row {top[at][0]} as the header, and passed over row {some(titles)}.")
     names, below = _without_ticker_rows(names, below)
     rows = _even_rows(chain(below, source.rows), names, source.delimiter is not None, notes)
-    numbers, blocks = [], []
+    numbers, blocks, width = [], [], len(names)
     while chunk := list(islice(rows, CHUNK)):
         numbers.append(np.array([number for number, _ in chunk]))
-        blocks.append(np.strings.strip(np.array([row for _, row in chunk], dtype=StringDType())))
+        texts = list(chain.from_iterable([row for _, row in chunk]))
+        blocks.append([np.array(texts[at::width], dtype=StringDType()) for at in range(width)])
     if not blocks:
         raise InputError("it has no rows below its header.")
-    columns = [np.concatenate([block[:, at] for block in blocks]) for at in range(len(names))]
+    columns = [np.strings.strip(np.concatenate(parts)) for parts in zip(*blocks, strict=True)]
     return Cells(names, columns, np.concatenate(numbers), source.delimiter)
 
 
@@ -57,6 +58,9 @@ def _even_rows(rows: Rows, names: list[str], delimited: bool, notes: list[str]) 
     width, named = len(names), max(at for at, name in enumerate(names) if name) + 1
     short, comments = [], []
     for number, row in rows:
+        if len(row) == width and row[0][:1] not in "# \t\x1a\xa0":  # nearly every row
+            yield number, row
+            continue
         if not "".join(row).strip(" \t\x1a\xa0"):
             continue
         if row[0].startswith("# ") and not any(row[1:]):
@@ -69,7 +73,7 @@ def _even_rows(rows: Rows, names: list[str], delimited: bool, notes: list[str]) 
             )
         if len(row) < named and delimited:
             short.append(number)
-        yield number, row if len(row) == width else (row + [""] * width)[:width]
+        yield number, (row + [""] * width)[:width]
     if short:
         notes.append(f"Row {some(short)} ends early; its missing cells count as gaps.")
     if comments:

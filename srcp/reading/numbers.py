@@ -30,8 +30,7 @@ def is_gap(cells: Any) -> Any:
 
 def decimal_evidence(cells: Any) -> str | None:
     """The decimal mark shown by the first value that can be read in one way only."""
-    marked = (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
-    for cell in cells[marked]:
+    for cell in (cell for cell in cells if "." in cell or "," in cell):
         text = _bare(cell)
         fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
         if len(fits) == 1:
@@ -46,10 +45,13 @@ def ambiguous_example(cells: Any) -> str | None:
 def parse(cells: Any, decimal: str) -> Floats:
     """The cells' values, with NaN for gaps. `decimal` is `point` or `comma`."""
     values, known = np.full(len(cells), np.nan), ~is_gap(cells)
-    texts = cells[known]
-    if decimal == "point" and not (np.strings.find(texts, "_") >= 0).any():
-        with suppress(ValueError), np.errstate(over="ignore"):  # plain numbers need no pattern
-            values[known] = texts.astype(float)
+    texts = cells[known].tolist()
+    # Plain numbers need no pattern. Python would also take 1_0, and 1.234 with a decimal comma.
+    joined = "".join(texts)
+    if "_" not in joined and (decimal == "point" or "." not in joined):
+        plain = texts if decimal == "point" else (text.replace(",", ".") for text in texts)
+        with suppress(ValueError):
+            values[known] = np.fromiter(map(float, plain), float, len(texts))
     unread = known & ~np.isfinite(values)
     values[unread] = [_value(text, decimal) for text in cells[unread].tolist()]
     return values

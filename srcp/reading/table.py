@@ -1,5 +1,6 @@
 """Read the named columns of a file into a frame, in time order."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -81,7 +82,10 @@ def _labels(cells: Cells, at: int) -> pd.Categorical:
     with _blaming(cells, at):
         if (cells.columns[at] == "").any():
             raise numbers.BadCell("", "is empty, but every row needs a series name")
-    return pd.Categorical(np.array(cells.columns[at].tolist(), dtype=object))
+    codes, spellings = pd.factorize(np.array(cells.columns[at].tolist(), dtype=object))
+    # Names that look the same are one series.
+    names = [unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in spellings]
+    return pd.Categorical(names).take(codes)
 
 
 def _time_column(cells: Cells, name: str | None, notes: list[str]) -> int | None:
