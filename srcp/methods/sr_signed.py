@@ -52,20 +52,21 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
     needed, grid = sr.size(s, memory, sr.CAL_TOTAL) - allowed, s.grid[: s.steps]
 
     # These intervals are not nested, so the sequence must be cut at its widest failure.
-    cut = -math.inf
+    # Equal widths are tested in falling order of their weights.
+    cut = (-math.inf, 0.0, 0.0)
     for a in grid[::-1]:
         for b in grid[::-1]:
-            if s.sequential and a * q1 + b * q2 > cut:
+            if s.sequential and (a * q1 + b * q2, a, b) > cut:
                 low, high = a * low1 + b * low2, a * high1 + b * high2
                 if _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
-                    cut = a * q1 + b * q2
+                    cut = (a * q1 + b * q2, a, b)
 
     target = (1 - s.alpha) * sr.size(s, memory, sr.CONF_TOTAL)
     best_gap, best, best_a, best_b = math.inf, math.inf, math.nan, math.nan
     for a in grid:
         for b in grid:
             low, high, radius = a * low1 + b * low2, a * high1 + b * high2, a * q1 + b * q2
-            if radius <= cut or _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
+            if (radius, a, b) <= cut or _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
                 continue
             gap = abs(_inside(s, memory, sr.CONF_TOTAL, low, high) - target)
             if gap < best_gap - RANK_GUARD or (gap <= best_gap + RANK_GUARD and radius < best):
