@@ -62,7 +62,8 @@ def load(path: str | Path, like: Method | Ledger | None = None) -> Any:
     """The method or ledger that `save` wrote. With `like`, other settings are refused."""
     path = Path(path).resolve()
     if not path.is_file():
-        raise StateError(f"There is no state file at {path}: call save first.")
+        cure = "it is a folder" if path.is_dir() else "call save first"
+        raise StateError(f"There is no state file at {path}: {cure}.")
     # Taken first: if a writer slips in before the read, the next save is refused, not lost.
     digest = sha256(path)
     with path.open("rb") as handle:
