@@ -31,7 +31,7 @@ def entry_point(function: Function, owner: str) -> Function:
     function.__qualname__ = f"{owner}.{function.__name__}"
     compiled: Any = kernel(function)
     # The source digest cannot see edits to a method defined outside this package.
-    if owner.startswith("srcp.") and not numba.config.DISABLE_JIT:
+    if owner.startswith("srcp."):
         folder = cache_folder("compiled") / source_digest("base", "methods", "alarms")
         elsewhere = numba.config.CACHE_DIR
         try:
