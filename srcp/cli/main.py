@@ -1,6 +1,7 @@
 """The command line. Heavy imports wait until a command needs them, so that --help is quick."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,13 +9,15 @@ from typing import NoReturn
 
 import srcp
 from srcp.base.errors import InputError
-from srcp.base.paths import shipped
+from srcp.base.paths import cache_folder, shipped
 
 GROUPS = {"tables": ("table_", "text_"), "figures": ("figure_",)}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status: 2 for a mistake that the user can mend, 130 for Ctrl-C."""
+    # Or matplotlib would make folders of its own, and a matplotlibrc could change the figures.
+    os.environ.setdefault("MPLCONFIGDIR", str(cache_folder("matplotlib")))
     try:
         _dispatch(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
