@@ -39,6 +39,18 @@ def test_a_failed_or_missing_job_makes_no_table(command, here, monkeypatch):
     assert not list(here.rglob("sweep.csv")) and not list(here.rglob("table.csv"))
 
 
+@sweeps
+def test_earlier_records_are_kept_and_stand_in_for_no_job(command, here, monkeypatch):
+    mine = here / "out/mine/job.json"
+    mine.parent.mkdir(parents=True)
+    mine.write_text("not srcp's")
+    for _ in range(2):
+        command(*SMALL, "hydra.sweep.dir=out", IN_PROCESS)
+    assert mine.read_text() == "not srcp's"
+    monkeypatch.setattr(hydra_app, "write_record", lambda *arguments: None)
+    assert "Job 0, 1 of 2" in command(*SMALL, "hydra.sweep.dir=out", IN_PROCESS, status=2)
+
+
 def finished(process):
     _, err = process.communicate()
     assert process.returncode == 0, err

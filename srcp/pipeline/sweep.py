@@ -20,6 +20,7 @@ from srcp.output.folder import Folder
 from srcp.output.sweep_figure import sweep_figure
 
 RECORD = "job.json"
+Stamp = tuple[Path, int]
 SUMMARY = (
     "coverage",
     "abstention_rate",
@@ -40,12 +41,13 @@ class Sweep:
     overrides: list[str]
     swept_keys: list[str]
     jobs: int
+    earlier: set[Stamp]  # records from before the sweep, which no job of it may pass for
 
     def records(self) -> list[tuple[Path, dict[str, Any]]]:
         """Each job's folder and record, in order. A table never shrinks to the jobs that ran."""
         found = {
             record["job"]: (path.parent, record)
-            for path in self.folder.path.rglob(RECORD)
+            for path, _ in _stamps(self.folder.path) - self.earlier
             if (record := json.loads(path.read_bytes()))
         }
         if missing := sorted(set(range(self.jobs)) - set(found)):
@@ -79,9 +81,11 @@ def _begin(config: DictConfig) -> Sweep:
     path = Path(config.hydra.sweep.dir)
     folder = Folder(path, digest(sorted(typed)), config.overwrite, "overwrite=true")
     folder.write({}, {"overrides": typed}, complete=False)
-    for stale in path.rglob(RECORD):  # or it could stand in for a job that fails this time
-        stale.unlink()
-    return Sweep(folder, config, typed, list(sizes), math.prod(sizes.values()))
+    return Sweep(folder, config, typed, list(sizes), math.prod(sizes.values()), _stamps(path))
+
+
+def _stamps(folder: Path) -> set[Stamp]:
+    return {(path, path.stat().st_mtime_ns) for path in folder.rglob(RECORD)}
 
 
 def write_record(path: Path, job: int, overrides: list[str], content: dict[str, Any]) -> None:
