@@ -28,10 +28,17 @@ class JoinedStages:
         if self.prefit:
             self.upstream_, self.downstream_ = self.upstream, self.downstream
             return self
-        self.upstream_, self.downstream_ = self._copy(self.upstream), self._copy(self.downstream)
-        self.upstream_.fit(w, np.ravel(x) if np.shape(x)[1:] == (1,) else x)
-        self.downstream_.fit(self._inputs(self._encoded(x), aux, fitting=True), outcome)
+        self.fit_upstream(w, x)
+        self.fit_downstream(x, outcome, aux)
         return self
+
+    def fit_upstream(self, w: Any, x: Any) -> None:
+        self.upstream_ = self._copy(self.upstream)
+        self.upstream_.fit(w, np.ravel(x) if np.shape(x)[1:] == (1,) else x)
+
+    def fit_downstream(self, x: Any, y: Floats, aux: Any = None) -> None:
+        self.downstream_ = self._copy(self.downstream)
+        self.downstream_.fit(self._inputs(self._encoded(x), aux, fitting=True), y)
 
     def predict(self, w: Any, aux: Any = None) -> Floats:
         """`y_hat`, shape (n,): the prediction from w alone."""

@@ -45,11 +45,22 @@ class Pair:
         model = self.fit(data, training_rows(data, horizon))
         return as_stream(data, *self.predict(model, data, data.train))
 
-    def fit(self, data: Rows, rows: slice | np.ndarray) -> JoinedStages:
-        if hasattr(self.upstream, "predict_proba") and (data.x[rows] % 1 != 0).any():
-            raise InputError("This model classifies, but x is continuous. Use model=linear.")
+    def fit(self, data: Rows, rows: slice) -> JoinedStages:
+        self._check_classes(data.x[rows])
         model = JoinedStages(self.upstream, self.downstream, pass_on=self.pass_on)
         return model.fit(data.w[rows], data.y[rows], x=data.x[rows])
+
+    def refit(self, model: JoinedStages, stage: str, data: Rows, rows: np.ndarray) -> None:
+        """Fit one stage of `model` again, and leave the other as it is."""
+        self._check_classes(data.x[rows])
+        if stage == "upstream":
+            model.fit_upstream(data.w[rows], data.x[rows])
+        else:
+            model.fit_downstream(data.x[rows], data.y[rows])
+
+    def _check_classes(self, x: Floats) -> None:
+        if hasattr(self.upstream, "predict_proba") and (x % 1 != 0).any():
+            raise InputError("This model classifies, but x is continuous. Use model=linear.")
 
     @staticmethod
     def predict(model: JoinedStages, data: Rows, start: int) -> tuple[Floats, Floats]:

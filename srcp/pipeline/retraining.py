@@ -54,7 +54,7 @@ class Retraining:
                 rows = start + np.flatnonzero(complete[start:end])
                 if len(rows) < LEAST_TRAINING_ROWS:
                     raise InputError(f"Rows {start} to {end} have too few outcomes to refit on.")
-                setattr(model, f"{stage}_", getattr(pair.fit(data, rows), f"{stage}_"))
+                pair.refit(model, stage, data, rows)
                 fits += 1
 
     def _next(self, row: int, data: Rows, y_hat: Floats, given: Floats, horizon: int) -> Refit:

@@ -9,6 +9,7 @@ from srcp.base import checks
 from srcp.base.errors import InputError, collecting_warnings, warn
 from srcp.base.progress import track
 from srcp.base.text import digest
+from srcp.data.kinds import Data
 from srcp.methods.backtesting import backtest
 from srcp.methods.method import Method
 from srcp.methods.registry import from_config
@@ -32,7 +33,7 @@ def run(config: Config, path: Path) -> Result:
         if len(seeds) < config["seeds"]:
             warn("Real data has no seeds to average over, so it ran once.")
         each = track(seeds, "Running each seed") if len(seeds) >= SEEDS_WORTH_A_BAR else seeds
-        tracks = [run_seed(config, method, seed) for seed in each]
+        tracks = [run_seed(config, method, seed, data) for seed in each]
     title = f"{config['method']['name']} on {config['data']['name']}, {config['protocol']['name']}"
     result = Result(title, tracks, "seed", config, digests, data.notes + notes)
     write_run(folder, result, config["pdf"])
@@ -51,9 +52,9 @@ def checked_method(config: Config) -> Method:
     return method
 
 
-def run_seed(config: Config, method: Method, seed: int) -> Track:
+def run_seed(config: Config, method: Method, seed: int, loaded: Data | None = None) -> Track:
     scoring = Scoring(method.alpha, method.horizon, config["window"], config["level"])
-    stream = streams.seeded_stream(config, seed)
+    stream = streams.seeded_stream(config, seed, loaded)
     rows = stream.frame
     scored = len(rows) if config["scored"] is None else checks.whole("scored", config["scored"])
     first = max(len(rows) - scored, 0)

@@ -84,10 +84,13 @@ def stream(config: Config, data: Data) -> Stream:
     return Stream(frame, int(arrays["fits"]))
 
 
-def seeded_stream(config: Config, seed: int) -> Stream:
-    """`stream` for a seed. Simulated ones are kept, as a sweep asks for each many times."""
+def seeded_stream(config: Config, seed: int, loaded: Data | None = None) -> Stream:
+    """`stream` for a seed. Simulated ones are kept, as a sweep asks for each many times.
+
+    Real data is the same for every seed, so what the caller has `loaded` is not read again.
+    """
     if not is_simulated(config):
-        return stream(config, load_data(config, seed))
+        return stream(config, loaded or load_data(config, seed))
     needed = {key: config[key] for key in ("data", "model", "retrain", "level", "protocol")}
     needed["method"] = {"horizon": config["method"]["horizon"]}
     return _kept_stream(json.dumps(needed), seed)
