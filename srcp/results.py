@@ -56,6 +56,12 @@ class Track:
         return metrics.sliding_coverage(self.scored, self.scoring.window)
 
     @property
+    def missed(self) -> np.ndarray:
+        """The rows of `scored` whose outcome fell outside a finite interval."""
+        covered = self.scored["covered"].to_numpy(bool, na_value=True)
+        return ~covered & np.isfinite(self.scored["radius"].to_numpy())
+
+    @property
     def latest_coverage(self) -> float:
         return float(self.coverage[~np.isnan(self.coverage)][-1])
 

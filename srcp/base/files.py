@@ -1,12 +1,16 @@
-"""Writes that a kill cannot leave half done."""
+"""Writes that a kill cannot leave half done, and reads that notice damage."""
 
 import hashlib
+import io
 import os
 import shutil
 import uuid
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
 
 
 @contextmanager
@@ -29,6 +33,11 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    """The member `name`.npy. Reading it whole checks its CRC, which streaming it may not."""
+    return np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
 def sha256(path: Path) -> str:

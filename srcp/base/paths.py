@@ -16,6 +16,10 @@ def shipped(relative: str) -> Path:
     return (in_wheel if in_wheel.is_dir() else PACKAGE.parent) / relative
 
 
+def config_names(group: str) -> list[str]:
+    return sorted(path.stem for path in shipped(f"conf/{group}").glob("*.yaml"))
+
+
 def cache_folder(kind: str) -> Path:
     return Path(os.environ.get("SRCP_CACHE_DIR") or platformdirs.user_cache_dir("srcp")) / kind
 

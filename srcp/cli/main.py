@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import srcp
 from srcp.base.errors import InputError
-from srcp.base.paths import cache_folder, shipped
+from srcp.base.paths import cache_folder, config_names
 
 GROUPS = {"tables": ("table_", "text_"), "figures": ("figure_",)}
 
@@ -60,7 +60,7 @@ def _reproduce(what: str, skip: list[str], overrides: list[str]) -> None:
     """One process for all the sweeps, so that they share their start-up and their workers."""
     from srcp.cli.hydra_app import launch
 
-    names = sorted(path.stem for path in shipped("conf/experiment").glob("*.yaml"))
+    names = config_names("experiment")
     for group in GROUPS if what == "all" else [what]:
         for name in names:
             if name.startswith(GROUPS[group]) and name not in skip:
@@ -89,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _calibrate_flags(parser: argparse.ArgumentParser) -> None:
-    methods = ", ".join(sorted(path.stem for path in shipped("conf/method").glob("*.yaml")))
+    methods = ", ".join(config_names("method"))
     add = parser.add_argument
     add("file", type=Path, help="CSV, TSV, xlsx or Parquet; rows without an outcome are welcome")
     add("--out", type=Path, metavar="DIR", help="the run folder (default: a new one in outputs/)")

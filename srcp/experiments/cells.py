@@ -88,12 +88,13 @@ def _cell_arrays(config: Config) -> Arrays:
     def compute() -> Arrays:
         with collecting_warnings():  # the tables show the abstentions that these warn of
             method = checked_method(config)
-            return _condense([run_seed(config, method, seed) for seed in seeds])
+            return _condense([run_seed(config, method, seed, data) for seed in seeds])
 
     seeds = streams.seeds(config)
-    data = streams.load_data(config, seeds[0]).digest()
-    arrays = cached("cells", [config, data, source_digest(".")], compute)
-    return arrays | {"data_digest": np.array(data)}
+    data = streams.load_data(config, seeds[0])
+    digest = data.digest()
+    arrays = cached("cells", [config, digest, source_digest(".")], compute)
+    return arrays | {"data_digest": np.array(digest)}
 
 
 def _condense(tracks: list[Track]) -> Arrays:
@@ -110,8 +111,8 @@ def _condense(tracks: list[Track]) -> Arrays:
     for stage in ("upstream", "downstream"):
         arrays[f"ratio/{stage}"] = (total / by_seed[stage].mean(axis=0)).filled(np.nan)
     arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
+    arrays["first/missed"] = tracks[0].missed
     covered = first["covered"].to_numpy(float, na_value=np.nan)
-    arrays["first/missed"] = (covered == 0) & np.isfinite(first["radius"].to_numpy())
     arrays["batch_se/coverage"] = np.array(batch_standard_error(covered))
     scores = interval_scores(first, tracks[0].scoring.alpha)
     arrays["batch_se/interval_score"] = np.array(batch_standard_error(scores))

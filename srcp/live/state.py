@@ -1,11 +1,11 @@
 """State files: a zip of one JSON header and plain arrays. docs/formats.md has the layout."""
 
-import io
 import json
 import weakref
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from srcp.base.errors import InputError, StateError
-from srcp.base.files import replacing, sha256
+from srcp.base.files import read_array, replacing, sha256
 from srcp.live.ledger import ARRAYS, Book, Ledger
 from srcp.methods.interval import Interval
 from srcp.methods.method import Method
@@ -123,8 +123,7 @@ def _refuse_other_settings(path: Path, stored: dict[str, Any], asked: dict[str, 
 
 
 def _read(archive: zipfile.ZipFile, path: Path) -> Method | Ledger:
-    def array(name: str) -> np.ndarray:
-        return np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
+    array = partial(read_array, archive)
 
     def restored(prefix: str) -> Method:
         method = kind.build(header["settings"])

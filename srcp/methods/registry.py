@@ -8,7 +8,7 @@ import yaml
 
 from srcp import methods
 from srcp.base.errors import InputError, suggest
-from srcp.base.paths import shipped
+from srcp.base.paths import config_names, shipped
 from srcp.methods.method import Method
 
 
@@ -26,7 +26,7 @@ def method_classes() -> dict[str, type[Method]]:
 
 
 def method_names() -> list[str]:
-    return sorted(path.stem for path in shipped("conf/method").glob("*.yaml"))
+    return config_names("method")
 
 
 def from_config(config: dict[str, Any]) -> Method:

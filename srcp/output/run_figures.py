@@ -61,9 +61,7 @@ def track_figures(track: Track, title: str, prefix: str, pdf: bool) -> dict[str,
 
 
 def _intervals(axes: Axes, view: View) -> None:
-    rows = view.rows
-    missed = ~rows["covered"].to_numpy(bool, na_value=True) & np.isfinite(rows["radius"])
-    style.draw_intervals(axes, view.at, rows.assign(missed=missed))
+    style.draw_intervals(axes, view.at, view.rows.assign(missed=view.track.missed[:: view.step]))
 
 
 def _half_width(axes: Axes, view: View) -> None:

@@ -1,6 +1,5 @@
 """Arrays cached in the user's cache folder, shared safely between processes."""
 
-import io
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from srcp.base.files import replacing
+from srcp.base.files import read_array, replacing
 from srcp.base.paths import cache_folder
 from srcp.base.text import digest
 from srcp.output.folder import versions
@@ -34,11 +33,9 @@ def cached(kind: str, key: Any, compute: Callable[[], Arrays]) -> Arrays:
 
 
 def read_arrays(path: Path) -> Arrays:
-    with zipfile.ZipFile(path) as archive:  # reading whole members checks their CRC
-        return {
-            name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
-            for name in archive.namelist()
-        }
+    with zipfile.ZipFile(path) as archive:
+        names = [member.removesuffix(".npy") for member in archive.namelist()]
+        return {name: read_array(archive, name) for name in names}
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:
