@@ -21,7 +21,7 @@ from sklearn.linear_model import LinearRegression
 
 import srcp
 from srcp.data.fetch import fetch
-from srcp.methods.registry import create, method_names
+from srcp.methods.framework.registry import create, method_names
 from srcp.output.tables import markdown
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

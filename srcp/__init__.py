@@ -3,37 +3,40 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from srcp.base import old_names
+
 __version__ = "0.1.0"
+old_names.install()
 
 # Names load on first use, so that `srcp --help` need not wait for numba and pandas.
 _MODULES = {
-    "ACI": "methods.aci",
-    "CC": "methods.cc",
-    "DtACI": "methods.dtaci",
-    "ECI": "methods.eci",
-    "OCID": "methods.ocid",
-    "PID": "methods.pid",
-    "SC": "methods.sc",
-    "WSC": "methods.sc",
-    "SR": "methods.sr",
-    "SRAdaptive": "methods.sr_adaptive",
-    "SRAdaptivePublished": "methods.sr_published",
-    "SRQuantile": "methods.sr_quantile",
-    "SRSigned": "methods.sr_signed",
-    "SRTracking": "methods.sr_tracking",
-    "SRChain": "methods.sr_chain",
-    "Interval": "methods.interval",
-    "Method": "methods.method",
-    "backtest": "methods.backtesting",
-    "decompose": "methods.decomposition",
-    "decompose_chain": "methods.many_stages",
-    "decompose_upstreams": "methods.many_stages",
-    "summarize": "metrics",
-    "Alarm": "alarms.monitor",
-    "StageMonitor": "alarms.monitor",
-    "diagnose": "alarms.monitor",
-    "TwoStageRegressor": "models.two_stage",
-    "TwoStageConformal": "conformal",
+    "ACI": "methods.baselines.aci",
+    "CC": "methods.baselines.cc",
+    "DtACI": "methods.baselines.dtaci",
+    "ECI": "methods.baselines.eci",
+    "OCID": "methods.baselines.ocid",
+    "PID": "methods.baselines.pid",
+    "SC": "methods.baselines.sc",
+    "WSC": "methods.baselines.sc",
+    "SR": "methods.paper.sr",
+    "SRAdaptive": "methods.paper.sr_adaptive",
+    "SRAdaptivePublished": "methods.paper.sr_published",
+    "SRQuantile": "methods.paper.sr_quantile",
+    "SRSigned": "methods.paper.sr_signed",
+    "SRTracking": "methods.ours.sr_tracking",
+    "SRChain": "methods.paper.sr_chain",
+    "Interval": "methods.framework.interval",
+    "Method": "methods.framework.method",
+    "backtest": "methods.framework.backtesting",
+    "decompose": "methods.paper.decomposition",
+    "decompose_chain": "methods.paper.many_stages",
+    "decompose_upstreams": "methods.paper.many_stages",
+    "summarize": "scoring.metrics",
+    "Alarm": "diagnosis.monitor",
+    "StageMonitor": "diagnosis.monitor",
+    "diagnose": "diagnosis.monitor",
+    "TwoStageRegressor": "estimators.two_stage",
+    "TwoStageConformal": "estimators.conformal",
     "Ledger": "live.ledger",
     "load": "live.state",
     "save": "live.state",
@@ -44,46 +47,46 @@ _MODULES = {
 }
 
 if TYPE_CHECKING:
-    from srcp.alarms.monitor import Alarm as Alarm
-    from srcp.alarms.monitor import StageMonitor as StageMonitor
-    from srcp.alarms.monitor import diagnose as diagnose
     from srcp.base.errors import InputError as InputError
     from srcp.base.errors import SrcpWarning as SrcpWarning
     from srcp.base.errors import StateError as StateError
-    from srcp.conformal import TwoStageConformal as TwoStageConformal
+    from srcp.diagnosis.monitor import Alarm as Alarm
+    from srcp.diagnosis.monitor import StageMonitor as StageMonitor
+    from srcp.diagnosis.monitor import diagnose as diagnose
+    from srcp.estimators.conformal import TwoStageConformal as TwoStageConformal
+    from srcp.estimators.two_stage import TwoStageRegressor as TwoStageRegressor
     from srcp.live.ledger import Ledger as Ledger
     from srcp.live.state import load as load
     from srcp.live.state import save as save
-    from srcp.methods.aci import ACI as ACI
-    from srcp.methods.backtesting import backtest as backtest
-    from srcp.methods.cc import CC as CC
-    from srcp.methods.decomposition import decompose as decompose
-    from srcp.methods.dtaci import DtACI as DtACI
-    from srcp.methods.eci import ECI as ECI
-    from srcp.methods.interval import Interval as Interval
-    from srcp.methods.many_stages import decompose_chain as decompose_chain
-    from srcp.methods.many_stages import decompose_upstreams as decompose_upstreams
-    from srcp.methods.method import Method as Method
-    from srcp.methods.ocid import OCID as OCID
-    from srcp.methods.pid import PID as PID
-    from srcp.methods.sc import SC as SC
-    from srcp.methods.sc import WSC as WSC
-    from srcp.methods.sr import SR as SR
-    from srcp.methods.sr_adaptive import SRAdaptive as SRAdaptive
-    from srcp.methods.sr_chain import SRChain as SRChain
-    from srcp.methods.sr_published import SRAdaptivePublished as SRAdaptivePublished
-    from srcp.methods.sr_quantile import SRQuantile as SRQuantile
-    from srcp.methods.sr_signed import SRSigned as SRSigned
-    from srcp.methods.sr_tracking import SRTracking as SRTracking
-    from srcp.metrics import summarize as summarize
-    from srcp.models.two_stage import TwoStageRegressor as TwoStageRegressor
+    from srcp.methods.baselines.aci import ACI as ACI
+    from srcp.methods.baselines.cc import CC as CC
+    from srcp.methods.baselines.dtaci import DtACI as DtACI
+    from srcp.methods.baselines.eci import ECI as ECI
+    from srcp.methods.baselines.ocid import OCID as OCID
+    from srcp.methods.baselines.pid import PID as PID
+    from srcp.methods.baselines.sc import SC as SC
+    from srcp.methods.baselines.sc import WSC as WSC
+    from srcp.methods.framework.backtesting import backtest as backtest
+    from srcp.methods.framework.interval import Interval as Interval
+    from srcp.methods.framework.method import Method as Method
+    from srcp.methods.ours.sr_tracking import SRTracking as SRTracking
+    from srcp.methods.paper.decomposition import decompose as decompose
+    from srcp.methods.paper.many_stages import decompose_chain as decompose_chain
+    from srcp.methods.paper.many_stages import decompose_upstreams as decompose_upstreams
+    from srcp.methods.paper.sr import SR as SR
+    from srcp.methods.paper.sr_adaptive import SRAdaptive as SRAdaptive
+    from srcp.methods.paper.sr_chain import SRChain as SRChain
+    from srcp.methods.paper.sr_published import SRAdaptivePublished as SRAdaptivePublished
+    from srcp.methods.paper.sr_quantile import SRQuantile as SRQuantile
+    from srcp.methods.paper.sr_signed import SRSigned as SRSigned
     from srcp.reading.table import read_table as read_table
+    from srcp.scoring.metrics import summarize as summarize
 else:
     __all__ = sorted(_MODULES)
 
     def __getattr__(name: str) -> Any:
         if name not in _MODULES:
-            raise AttributeError(f"module 'srcp' has no attribute {name!r}")
+            return old_names.submodule(__name__, name)
         globals()[name] = getattr(import_module(f"srcp.{_MODULES[name]}"), name)
         return globals()[name]
 

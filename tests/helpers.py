@@ -46,3 +46,9 @@ def spawn(*arguments, **options):
 
 def python(code, **options):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+
+
+def compiled_with(name):
+    """Tests that share compiled code go to one worker, so that it is compiled once."""
+    shared = {"wsc": "sc", "cc_kmeans": "cc", "blind": "sr_tracking"}
+    return pytest.mark.xdist_group(shared.get(name, name))

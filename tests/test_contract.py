@@ -11,24 +11,20 @@ import yaml
 from pandas.testing import assert_frame_equal
 
 import srcp
-from srcp.methods.registry import create, method_names
+from srcp.methods.framework.registry import create, method_names
 
-from helpers import ROOT, rows
+from helpers import ROOT, compiled_with, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
 MAKERS = {name: partial(create, name) for name in method_names()}
 MAKERS["published"] = srcp.SRAdaptivePublished
 MAKERS["blind"] = partial(srcp.SRTracking, use_intermediate=False)
-# Methods that share compiled code go to one worker, so that it is compiled once.
-SHARED_CODE = {"wsc": "sc", "cc_kmeans": "cc", "blind": "sr_tracking"}
 BOUNDS = ["lower", "upper", "radius", "status"]
 DATA = rows(400, shift=250)
 horizons = pytest.mark.parametrize("horizon", [1, 6])
 
 
-@pytest.fixture(
-    params=[pytest.param(n, marks=pytest.mark.xdist_group(SHARED_CODE.get(n, n))) for n in MAKERS]
-)
+@pytest.fixture(params=[pytest.param(n, marks=compiled_with(n)) for n in MAKERS])
 def make(request):
     return MAKERS[request.param]
 

@@ -11,9 +11,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import srcp
-from srcp.methods.registry import create
+from srcp.methods.framework.registry import create
 
-from helpers import EXAMPLE, ROOT, python, rows
+from helpers import EXAMPLE, ROOT, compiled_with, python, rows
 
 VERSION_1 = sorted((ROOT / "tests/fixtures").glob("v1_*.srcp"))
 LOGGED = pd.read_csv(EXAMPLE)
@@ -46,7 +46,7 @@ def test_split_runs_equal_one_run(command, here, horizon):
 
 @pytest.mark.parametrize(
     "path",
-    [pytest.param(p, marks=pytest.mark.xdist_group(p.stem[3:]), id=p.stem) for p in VERSION_1],
+    [pytest.param(p, marks=compiled_with(p.stem[3:]), id=p.stem) for p in VERSION_1],
 )
 def test_version_1_files_open_and_carry_on(path):
     """Each holds the example's first 150 days at horizon 3. Never regenerate them."""

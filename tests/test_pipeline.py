@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 import srcp
 from srcp.data import automobile, stocks
 from srcp.data.sources import read_sources
-from srcp.methods.registry import method_names
+from srcp.methods.framework.registry import method_names
 from srcp.models import nbeats
 from srcp.pipeline import streams
 from srcp.pipeline.config import compose

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import srcp
-from srcp.methods.dtaci import update_experts
+from srcp.methods.baselines.dtaci import update_experts
 
 from helpers import ROOT
 

@@ -32,7 +32,7 @@ def entry_point(function: Function, owner: str) -> Function:
     compiled: Any = kernel(function)
     # The source digest cannot see edits to a method defined outside this package.
     if owner.startswith("srcp."):
-        folder = cache_folder("compiled") / source_digest("base", "methods", "alarms")
+        folder = cache_folder("compiled") / source_digest("base", "methods", "diagnosis")
         elsewhere = numba.config.CACHE_DIR
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -16,13 +16,13 @@ from srcp.base.progress import track
 from srcp.base.text import digest
 from srcp.live import state
 from srcp.live.ledger import Ledger
-from srcp.methods import registry
+from srcp.methods.framework import registry
 from srcp.output import terminal
 from srcp.output.folder import Folder
 from srcp.output.run_files import write_run
 from srcp.reading.options import ReadOptions
 from srcp.reading.table import Table, read_table
-from srcp.results import Result, Scoring, Track
+from srcp.scoring.results import Result, Scoring, Track
 
 SERIES_WORTH_A_BAR = 200
 

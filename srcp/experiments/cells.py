@@ -11,13 +11,13 @@ import numpy as np
 
 from srcp.base.errors import collecting_warnings
 from srcp.base.paths import source_digest
-from srcp.metrics import batch_standard_error, has_status, interval_scores
 from srcp.pipeline import streams
 from srcp.pipeline.cache import Arrays, cached, read_arrays, write_arrays
 from srcp.pipeline.config import Config, compose
 from srcp.pipeline.run import checked_method, run_seed
 from srcp.pipeline.sweep import Sweep
-from srcp.results import Track
+from srcp.scoring.metrics import batch_standard_error, has_status, interval_scores
+from srcp.scoring.results import Track
 
 # Overrides that pick the job, and mean nothing to a single run.
 JOB_KEYS = ("experiment", "setting", "pdf", "overwrite")

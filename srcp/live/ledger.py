@@ -12,8 +12,8 @@ from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError, some, warn
 from srcp.base.text import moment
-from srcp.methods.backtesting import frame_columns
-from srcp.methods.method import Method
+from srcp.methods.framework.backtesting import frame_columns
+from srcp.methods.framework.method import Method
 
 ARRAYS = ("times", "y", "y_hat", "y_given_x", "tickets", "learned")
 

@@ -15,9 +15,9 @@ from filelock import FileLock, Timeout
 from srcp.base.errors import InputError, StateError
 from srcp.base.files import read_array, replacing, sha256
 from srcp.live.ledger import ARRAYS, Book, Ledger
-from srcp.methods.interval import Interval
-from srcp.methods.method import Method
-from srcp.methods.registry import method_classes
+from srcp.methods.framework.interval import Interval
+from srcp.methods.framework.method import Method
+from srcp.methods.framework.registry import method_classes
 
 FORMAT, VERSION = "srcp-state", 1
 

@@ -1,1 +1,7 @@
-"""Interval methods, one rule to a module, and the loop that replays them."""
+"""Intervals from the three columns: `paper`, `baselines` and `ours`, built on `framework`."""
+
+from functools import partial
+
+from srcp.base import old_names
+
+__getattr__ = partial(old_names.submodule, __name__)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from srcp.base.errors import some
 from srcp.base.text import figure, moment
-from srcp.results import Result, Track
+from srcp.scoring.results import Result, Track
 
 EVEN_SHARE = 0.05  # a share this near one half names no stage
 PERSISTENT = 0.3  # an autocorrelation from which false alarms become noticeably more common

@@ -10,7 +10,7 @@ import srcp
 from srcp.base.text import figure, moment
 from srcp.output.findings import METRIC_LABELS, findings, shown
 from srcp.output.run_figures import CAPTIONS
-from srcp.results import Result
+from srcp.scoring.results import Result
 
 MOST_ROWS = 200  # of a table on the page; the CSV files have them all
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from srcp.base.text import printable
 from srcp.output import style
-from srcp.results import Track
+from srcp.scoring.results import Track
 
 MOST_POINTS = 5000
 CAPTIONS = {

@@ -13,7 +13,7 @@ from srcp.output import tables
 from srcp.output.folder import Folder
 from srcp.output.report import report
 from srcp.output.run_figures import track_figures
-from srcp.results import Result, Track
+from srcp.scoring.results import Result, Track
 
 ALL_DRAWN_UP_TO, WORST_DRAWN = 6, 1  # series; each takes about a second
 ALARM_COLUMNS = ["row", "stage", "start", "evidence", "time", "start_time"]

@@ -10,7 +10,7 @@ from rich.table import Table
 
 from srcp.base.text import printable
 from srcp.output.findings import METRIC_LABELS, findings, shown
-from srcp.results import Result
+from srcp.scoring.results import Result
 
 MOST_NOTES = 10
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from srcp.alarms.monitor import STAGES, StageMonitor
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 from srcp.data.kinds import Rows
+from srcp.diagnosis.monitor import STAGES, StageMonitor
 from srcp.models.row_models import LEAST_TRAINING_ROWS, Pair, as_stream, training_rows
 
 POLICIES = ("never", "schedule", "both", "alarmed", "once")

@@ -10,14 +10,14 @@ from srcp.base.errors import InputError, collecting_warnings, warn
 from srcp.base.progress import track
 from srcp.base.text import digest
 from srcp.data.kinds import Data
-from srcp.methods.backtesting import backtest
-from srcp.methods.method import Method
-from srcp.methods.registry import from_config
+from srcp.methods.framework.backtesting import backtest
+from srcp.methods.framework.method import Method
+from srcp.methods.framework.registry import from_config
 from srcp.output.folder import Folder
 from srcp.output.run_files import write_run
 from srcp.pipeline import streams
 from srcp.pipeline.config import Config
-from srcp.results import Result, Scoring, Track
+from srcp.scoring.results import Result, Scoring, Track
 
 SEEDS_WORTH_A_BAR = 100
 

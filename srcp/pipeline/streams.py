@@ -75,7 +75,7 @@ def stream(config: Config, data: Data) -> Stream:
         return columns | {"time": frame.index.to_numpy(), "fits": np.array(fits)}
 
     if config["model"]["cache"]:
-        code = source_digest("models", "pipeline", "alarms")
+        code = source_digest("models", "pipeline", "diagnosis")
         key = [config["model"], vars(retraining), horizon, data.digest(), code]
         arrays = cached("forecasts", key, compute)
     else:

@@ -1,1 +1,0 @@
-"""Alarms that say which stage broke, and when."""

@@ -1,0 +1,1 @@
+"""Which stage carries the error, which one broke, and when."""

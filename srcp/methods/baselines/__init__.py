@@ -1,0 +1,1 @@
+"""Other authors' methods, which the paper compares with."""

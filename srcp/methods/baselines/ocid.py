@@ -1,0 +1,46 @@
+"""Online conformal prediction with decaying step sizes (Angelopoulos, Barber and Bates 2024)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.jit import State, kernel
+from srcp.methods.framework.radius_tracker import (
+    RadiusTracker,
+    default_scale,
+    issue_radius,
+    warm_up,
+)
+from srcp.methods.kernels import window
+from srcp.methods.kernels.loops import Rule
+from srcp.methods.kernels.ticket import STATUS, WARMUP, Y_HAT, missed
+
+
+@kernel
+def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
+    score = abs(y - ticket[Y_HAT])
+    if ticket[STATUS] != WARMUP and s.seen >= s.warmup:
+        s.t += 1
+        s.scale = default_scale(s, memory, s.scale, score)
+        if not math.isnan(s.scale):
+            s.q += s.scale * s.t ** -(0.5 + s.decay) * (missed(ticket, y) - s.alpha)
+    warm_up(s, memory, score)
+    window.push(s, memory, score)
+
+
+@dataclass(eq=False, kw_only=True)
+class OCID(RadiusTracker):
+    """Steps the radius by `scale` t^-(0.5 + `decay`), so it settles on a stationary stream."""
+
+    scale: float | None = None
+    decay: float = 0.1
+
+    rule = Rule(issue_radius, _learn)
+
+    def _initial_state(self) -> dict[str, Any]:
+        return super()._initial_state() | {
+            "scale": self._in_units_of_y("scale"),
+            "decay": checks.number("decay", self.decay, -0.5, 0.5),
+        }

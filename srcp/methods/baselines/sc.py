@@ -1,0 +1,46 @@
+"""Split conformal prediction (Vovk et al. 2005) and its weighted form (Barber et al. 2023)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from srcp.base.checks import Floats
+from srcp.base.jit import State, kernel
+from srcp.methods.framework.families import HeldOutMethod, held_quantile, hold, warming
+from srcp.methods.kernels.loops import Rule
+from srcp.methods.kernels.ticket import Y_HAT, settle
+
+
+@kernel
+def _issue(s: State, memory: Floats, ticket: Floats) -> None:
+    radius = held_quantile(s, memory, 0, s.alpha)
+    if not warming(s, radius):
+        settle(s, ticket, radius, s.largest)
+
+
+@kernel
+def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
+    score = abs(y - ticket[Y_HAT])
+    hold(s, memory, 0, score)
+    s.largest = max(s.largest, score)
+
+
+@dataclass(eq=False, kw_only=True)
+class SC(HeldOutMethod):
+    """The conformal quantile of the total error. Covers 1 - alpha of exchangeable rows.
+
+    >>> SC(alpha=0.1).calibrate(y=range(1, 20), y_hat=[0] * 19).predict(100.0)
+    Interval(lower=82.0, upper=118.0, status='ok')
+    """
+
+    rule = Rule(_issue, _learn)
+    trees = 1
+
+
+@dataclass(eq=False, kw_only=True)
+class WSC(SC):
+    """`SC` with each row weighted by `rho` to the power of its age."""
+
+    rho: float = 0.99
+
+    def _initial_state(self) -> dict[str, Any]:
+        return super()._initial_state() | self._decay_state(self.rho, self.alpha)

@@ -1,0 +1,70 @@
+"""Replay a method over logged rows."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+from srcp.methods.framework.interval import Interval
+from srcp.methods.framework.method import Method
+from srcp.methods.kernels import ticket
+from srcp.methods.kernels.split import split_error
+
+
+def backtest(
+    method: Method,
+    y: ArrayLike,
+    y_hat: ArrayLike,
+    y_given_x: ArrayLike | None = None,
+    horizon: int | None = None,
+    intermediate_horizon: int | None = None,
+) -> pd.DataFrame:
+    """The intervals that a copy of `method` would have issued, row by row.
+
+    Row t sees the outcomes up to row t - `horizon` (by default the method's own) and the
+    intermediates up to row t - `intermediate_horizon` (by default the same).
+
+    >>> from srcp import SC
+    >>> backtest(SC(alpha=0.5), y=[1, 2, 1], y_hat=[0, 0, 0])[["radius", "status", "covered"]]
+       radius  status  covered
+    0     inf  warmup    False
+    1     1.0      ok    False
+    2     2.0      ok     True
+    """
+    if not isinstance(method, Method):
+        raise InputError(f"method must be a method object such as srcp.ACI(), got {method!r}.")
+    outcome, forecast, given, index = method.checked_rows(y, y_hat, y_given_x)
+    running = copy.copy(method)
+    running.state, running.memory = method.state.copy(), method.memory.copy()
+    running.set_delays(horizon, intermediate_horizon)
+    tickets = np.empty((len(outcome), method.ticket_size))
+    running.replay(tickets, outcome, forecast, given, np.zeros(len(outcome), dtype=bool))
+    return pd.DataFrame(frame_columns(method, tickets, outcome, given), index=index, copy=False)
+
+
+def frame_columns(method: Method, tickets: Floats, y: Floats, given: Floats) -> dict[str, Any]:
+    """The columns of a backtest frame. `covered` is missing where the outcome is."""
+    issued = Interval(type(method).__name__, tickets, single=False)
+    y_hat, radius, status = issued.y_hat, issued.radius, tickets[:, ticket.STATUS].astype(np.int8)
+    answered = (status == ticket.OK) | (status == ticket.FALLBACK)
+    covered = answered & ticket.inside(y, tickets[:, ticket.CENTRE].copy(), radius)
+    _, upstream, downstream = split_error(y, y_hat, given)
+    return {
+        "y": y,
+        "y_hat": y_hat,
+        "lower": issued.lower,
+        "upper": issued.upper,
+        "radius": radius,
+        "status": pd.Categorical.from_codes(status, dtype=_STATUS),
+        "covered": pd.arrays.BooleanArray(covered, np.isnan(y)),
+        "upstream": upstream,
+        "downstream": downstream,
+        **{name: tickets[:, ticket.OWN + at] for at, name in enumerate(method.columns)},
+    }
+
+
+_STATUS = pd.CategoricalDtype(list(ticket.STATUSES))

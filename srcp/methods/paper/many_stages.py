@@ -1,0 +1,76 @@
+"""Decompositions for pipelines with more than two models."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+from srcp.methods.kernels.split import split_error
+
+
+class Components(NamedTuple):
+    """The error `total`, shape (n,), and `parts` whose row sums bound it.
+
+    `shares` gives each model's share of the mean error, and sums to 1 unless there is no error.
+    """
+
+    total: pd.Series
+    parts: pd.DataFrame
+    shares: pd.Series
+
+
+def decompose_chain(y: ArrayLike, predictions: Any) -> Components:
+    """Split the error of a chain of N stages.
+
+    Column i of `predictions`, shape (n, N), predicts y from the true input of stage i, so the
+    first column is `y_hat`.
+
+    >>> decompose_chain([10.0], [[2.0, 7.0, 9.0]]).parts
+         0    1    2
+    0  5.0  2.0  1.0
+    """
+    outcome, values, frame = _table("predictions", y, predictions)
+    errors = np.abs(outcome[:, None] - values)
+    parts = pd.DataFrame(np.abs(np.diff(errors, axis=1, append=0.0)), frame.index, frame.columns)
+    return Components(pd.Series(errors[:, 0], frame.index), parts, _shares(parts))
+
+
+def decompose_upstreams(
+    y: ArrayLike, y_hat: ArrayLike, y_given_each: Any, weights: ArrayLike | None = None
+) -> Components:
+    """Split the error of M upstream models that feed one downstream model.
+
+    Column i of `y_given_each`, shape (n, M), is the prediction with input i alone replaced by its
+    true value. The M decompositions are mixed by convex `weights`, equal by default. `parts` has
+    a column for each upstream model and one for the `rest`; `shares` compares the upstream models.
+    """
+    outcome, values, frame = _table("y_given_each", y, y_given_each)
+    forecast = checks.rows(y, y_hat, None)[1]
+    count = values.shape[1]
+    mix = np.full(count, 1 / count) if weights is None else checks.column("weights", weights)
+    if len(mix) != count or (mix < 0).any() or not np.isclose(mix.sum(), 1):
+        raise InputError(f"weights must be {count} numbers of at least 0 that sum to 1.")
+    total, upstream, rest = split_error(outcome[:, None], forecast[:, None], values)
+    each = pd.DataFrame(upstream, frame.index, frame.columns)
+    parts = pd.concat([each * mix, pd.Series(rest @ mix, frame.index, name="rest")], axis=1)
+    return Components(pd.Series(total[:, 0], frame.index), parts, _shares(each))
+
+
+def _table(name: str, y: ArrayLike, table: Any) -> tuple[Floats, Floats, pd.DataFrame]:
+    if not isinstance(table, pd.DataFrame) and (np.ndim(table) != 2 or np.size(table) == 0):
+        raise InputError(f"{name} must have a row for each outcome and a column for each model.")
+    frame, outcome = pd.DataFrame(table), checks.column("y", y)
+    checks.same_length(**{"y": outcome, name: frame})
+    if isinstance(y, pd.Series) and not isinstance(table, pd.DataFrame):
+        frame.index = y.index
+    checks.shared_index(**{"y": y, name: frame.iloc[:, 0]})
+    columns = [checks.column(f"{name}[{key!r}]", data, gaps=False) for key, data in frame.items()]
+    return outcome, np.column_stack(columns), frame
+
+
+def _shares(parts: pd.DataFrame) -> pd.Series:
+    return parts.mean() / (parts.mean().sum() or np.nan)

@@ -1,0 +1,118 @@
+"""The adaptive procedure behind the paper's numbers, which differs from the paper's text."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.jit import State, kernel
+from srcp.methods.kernels import window
+from srcp.methods.kernels.loops import Rule
+from srcp.methods.kernels.quantiles import linear_quantile
+from srcp.methods.kernels.risk import allowed_misses
+from srcp.methods.kernels.split import split_row
+from srcp.methods.kernels.ticket import (
+    ABSTAIN,
+    FALLBACK,
+    NO_ANSWER,
+    NO_INTERVAL,
+    STATUS,
+    WARMUP,
+    Y_HAT,
+    missed,
+    steer_level,
+)
+from srcp.methods.paper import sr_adaptive
+from srcp.methods.paper.sr_adaptive import CAL_TOTAL, CONF_DOWNSTREAM, CONF_UPSTREAM, HELD_A, HELD_B
+
+LEVEL_FLOOR = 0.001
+
+
+@kernel
+def _passing_radius(s: State, totals: Floats) -> float:
+    """The least radius kept when the window's misses are tested as if of `test_size` rows."""
+    allowed = allowed_misses(s.test_size, s.alpha_t + s.tau, s.delta, s.mixing)
+    if allowed >= len(totals):
+        return -math.inf
+    return totals[len(totals) - 1 - allowed] if allowed >= 0 else math.inf
+
+
+@kernel
+def _select(
+    s: State,
+    held: tuple[int, int],
+    q: tuple[float, float],
+    over: tuple[float, float],
+    bad: bool,
+    passing: float,
+) -> tuple[int, int]:
+    """The next grid steps. Every pair here is (first stage, other stage)."""
+    rise = (over[0] > 0 or bad, over[1] > 0 or bad)
+    first_sign = 1 if rise[0] else -1
+    other_sign = 1 if bad and over[0] == 0 else -1
+    best, best_key = held, (s.steps, s.steps)
+    for first in range(s.steps):
+        for other in range(s.steps):
+            moves = (first > held[0] if rise[0] else first < held[0]) and (
+                other > held[1] if rise[1] else other < held[1]
+            )
+            key = (first_sign * first, other_sign * other)
+            if moves and s.grid[first] * q[0] + s.grid[other] * q[1] >= passing and key < best_key:
+                best, best_key = (first, other), key
+    return best
+
+
+@kernel
+def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
+    parts = split_row(y, ticket[Y_HAT], y_given_x)
+    steer_level(s, ticket, y)
+    for ring in range(3):
+        window.slide(memory[ring], memory[CAL_TOTAL + ring], s.seen, s.k, parts[ring])
+    if s.seen + 1 < s.warmup:
+        return
+    rows, top = min(s.seen + 1, s.k), s.grid[s.steps - 1]
+    s.c_used, s.d_used = s.c, s.d
+    s.q1 = linear_quantile(memory[CONF_UPSTREAM, :rows], s.c)
+    s.q2 = linear_quantile(memory[CONF_DOWNSTREAM, :rows], s.d)
+    if ticket[STATUS] == WARMUP:
+        s.step_a = s.step_b = s.steps - 1
+    else:
+        s.step_a = window.count_below(s.grid, s.steps, ticket[HELD_A])
+        s.step_b = window.count_below(s.grid, s.steps, ticket[HELD_B])
+    passing = _passing_radius(s, memory[CAL_TOTAL, :rows])
+    if s.alpha_t >= 1:
+        s.radius = NO_INTERVAL
+    elif s.alpha_t <= 0 or top * s.q1 + top * s.q2 < passing:
+        s.radius = NO_ANSWER
+        s.c, s.d = max(s.c - s.eta, LEVEL_FLOOR), max(s.d - s.eta, LEVEL_FLOOR)
+    else:
+        bad = missed(ticket, y) or ticket[STATUS] == ABSTAIN or ticket[STATUS] == FALLBACK
+        over = sr_adaptive.excess(ticket, parts[1], parts[2])
+        held, q = (s.step_a, s.step_b), (s.q1, s.q2)
+        if over[0] > over[1]:
+            s.step_a, s.step_b = _select(s, held, q, over, bad, passing)
+        else:
+            s.step_b, s.step_a = _select(s, held[::-1], q[::-1], over[::-1], bad, passing)
+        s.radius = s.grid[s.step_a] * s.q1 + s.grid[s.step_b] * s.q2
+
+
+@dataclass(eq=False, kw_only=True)
+class SRAdaptivePublished(sr_adaptive.SRAdaptive):
+    """For reproducing the paper only: it has no error control.
+
+    It tests on the rows that set its quantiles, takes the binomial's size from `test_size`
+    (by default `k`), and may issue a pair that failed the test.
+    """
+
+    fwer: str = "bonferroni"
+    test_size: int | None = None
+
+    rule = Rule(sr_adaptive.issue_current, _learn)
+
+    def _initial_state(self) -> dict[str, Any]:
+        size = self.k if self.test_size is None else self.test_size
+        return super()._initial_state() | {"test_size": checks.whole("test_size", size)}
+
+    def _warn_if_window_is_short(self) -> None:
+        """Its test does not count the window's rows, so no `k` is too short for it."""

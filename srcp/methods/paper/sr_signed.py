@@ -1,0 +1,95 @@
+"""Split residual on signed components, for intervals that need not be centred."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srcp.base.checks import Floats
+from srcp.base.jit import State, kernel
+from srcp.methods.framework.stages import note_levels, note_weights
+from srcp.methods.kernels import tree
+from srcp.methods.kernels.loops import Rule
+from srcp.methods.kernels.quantiles import RANK_GUARD, clipped_rank
+from srcp.methods.kernels.ticket import CENTRE, Y_HAT, settle
+from srcp.methods.paper import sr
+
+
+@kernel
+def _ends(s: State, memory: Floats, which: int, level: float) -> tuple[float, float]:
+    """The quantiles that leave level / 2 in each tail."""
+    values, root, count = memory[which], s.roots[which], sr.size(s, memory, which)
+    high = tree.finite_quantile(values, root, level / 2, s.linear)
+    if s.linear:
+        return tree.finite_quantile(values, root, 1 - level / 2, s.linear), high
+    return min(tree.select(values, root, count + 1.0 - clipped_rank(count, level / 2)), high), high
+
+
+@kernel
+def _slack(low: float, high: float) -> float:
+    """A tie covers, but the two components sum to the error only up to rounding."""
+    return 1e-12 * (abs(low) + abs(high))
+
+
+@kernel
+def _inside(s: State, memory: Floats, which: int, low: float, high: float) -> float:
+    values, root = memory[which], s.roots[which]
+    slack = _slack(low, high)
+    below = tree.count_up_to(values, root, np.nextafter(low - slack, -math.inf))
+    return tree.count_up_to(values, root, high + slack) - below
+
+
+@kernel
+def _issue(s: State, memory: Floats, ticket: Floats) -> None:
+    allowed = sr.misses_allowed(s, memory)
+    if allowed < 0:
+        return
+    low1, high1 = _ends(s, memory, sr.CONF_UPSTREAM, s.c)
+    low2, high2 = _ends(s, memory, sr.CONF_DOWNSTREAM, s.d)
+    q1, q2 = (high1 - low1) / 2, (high2 - low2) / 2
+    note_levels(ticket, s.c, s.d, s.alpha, q1, q2)
+    needed, grid = sr.size(s, memory, sr.CAL_TOTAL) - allowed, s.grid[: s.steps]
+
+    # These intervals are not nested, so the sequence must be cut at its widest failure.
+    # Equal widths are tested in falling order of their weights.
+    cut = (-math.inf, 0.0, 0.0)
+    for a in grid[::-1]:
+        for b in grid[::-1]:
+            if s.sequential and (a * q1 + b * q2, a, b) > cut:
+                low, high = a * low1 + b * low2, a * high1 + b * high2
+                if _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
+                    cut = (a * q1 + b * q2, a, b)
+
+    target = (1 - s.alpha) * sr.size(s, memory, sr.CONF_TOTAL)
+    best_gap, best, best_a, best_b = math.inf, math.inf, math.nan, math.nan
+    for a in grid:
+        for b in grid:
+            low, high, radius = a * low1 + b * low2, a * high1 + b * high2, a * q1 + b * q2
+            if (radius, a, b) <= cut or _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
+                continue
+            gap = abs(_inside(s, memory, sr.CONF_TOTAL, low, high) - target)
+            if gap < best_gap - RANK_GUARD or (gap <= best_gap + RANK_GUARD and radius < best):
+                best_gap, best, best_a, best_b = gap, radius, a, b
+                ticket[CENTRE] = ticket[Y_HAT] + (low + high) / 2
+    shift = ticket[CENTRE] - ticket[Y_HAT]
+    settle(s, ticket, best + _slack(shift - best, shift + best), s.largest)
+    note_weights(ticket, best_a, best_b)
+
+
+@kernel
+def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
+    sr.deal(s, memory, y - ticket[Y_HAT], y_given_x - ticket[Y_HAT], y - y_given_x)
+
+
+@dataclass(eq=False, kw_only=True)
+class SRSigned(sr.SR):
+    """`SR` on y_given_x - y_hat and y - y_given_x, with the same settings and guarantee.
+
+    The columns `q1` and `q2` hold half the distance between each component's two quantiles.
+    """
+
+    rule = Rule(_issue, _learn)
+
+    def _initial_state(self) -> dict[str, Any]:
+        return super()._initial_state() | {"sequential": self.fwer == "fixed_sequence"}

@@ -1,0 +1,1 @@
+"""The metrics of issued intervals, and a run's numbers."""

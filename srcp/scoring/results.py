@@ -1,0 +1,147 @@
+"""A run's numbers, ready to be shown: the one place where metrics are computed for output."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.diagnosis import attribution
+from srcp.diagnosis.monitor import Alarm, StageMonitor
+from srcp.scoring import metrics
+
+
+@dataclass(frozen=True)
+class Scoring:
+    alpha: float
+    horizon: int
+    window: int
+    level: float
+
+    def __post_init__(self) -> None:
+        checks.whole("window", self.window)
+        checks.probability("level", self.level)
+
+
+@dataclass
+class Track:
+    """One series or seed: a backtest frame with `y_given_x`, scored from row `first_scored` on."""
+
+    name: str
+    frame: pd.DataFrame
+    scoring: Scoring
+    first_scored: int = 0
+    extra_metrics: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        return self.frame.iloc[self.first_scored :] if self.first_scored else self.frame
+
+    @cached_property
+    def is_scored(self) -> np.ndarray:
+        return metrics.scorable(self.frame) & (np.arange(len(self.frame)) >= self.first_scored)
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        summary = metrics.summarize(self.scored, self.scoring.alpha, self.scoring.window)
+        counted = self.is_scored if self.is_scored.any() else slice(None)
+        share = attribution.upstream_share(*(column[counted] for column in self._columns))
+        return summary | {"upstream_error_share": share} | self.extra_metrics
+
+    @cached_property
+    def coverage(self) -> Floats:
+        """The sliding coverage at each row of `scored`."""
+        return metrics.sliding_coverage(self.scored, self.scoring.window)
+
+    @property
+    def missed(self) -> np.ndarray:
+        """The rows of `scored` whose outcome fell outside a finite interval."""
+        covered = self.scored["covered"].to_numpy(bool, na_value=True)
+        return ~covered & np.isfinite(self.scored["radius"].to_numpy())
+
+    @property
+    def latest_coverage(self) -> float:
+        return float(self.coverage[~np.isnan(self.coverage)][-1])
+
+    @cached_property
+    def stage_means(self) -> Floats:
+        """Trailing means of U and R2 at each row of `frame`, over `stage_window` rows."""
+        return attribution.sliding_errors(*self._columns, self.stage_window)
+
+    @property
+    def stage_window(self) -> int:
+        return max(self.scoring.window // 4, 1)
+
+    @cached_property
+    def lead(self) -> tuple[str, int | None] | None:
+        return attribution.current_lead(self.stage_means)
+
+    @cached_property
+    def alarms(self) -> list[Alarm]:
+        return StageMonitor(self.scoring.level, self.scoring.horizon).update(*self._columns)
+
+    @cached_property
+    def persistence(self) -> float:
+        """How far the errors before any alarm's start resemble those `horizon` rows earlier."""
+        quiet = slice(min((alarm.start for alarm in self.alarms), default=len(self.frame)))
+        y, y_hat, given = (column[quiet] for column in self._columns)
+        return attribution.persistence(y, y_hat, given, self.scoring.horizon)
+
+    @property
+    def staged(self) -> bool:
+        return bool(np.isfinite(self._columns[2]).any())
+
+    @cached_property
+    def _columns(self) -> tuple[Floats, Floats, Floats]:
+        y, y_hat, given = (self.frame[name].to_numpy() for name in ("y", "y_hat", "y_given_x"))
+        return y, y_hat, given
+
+
+@dataclass
+class Result:
+    """`unit` says what the tracks are: `seed` or `series`."""
+
+    title: str
+    tracks: list[Track]
+    unit: str
+    config: dict[str, Any]
+    data_digests: dict[str, str]
+    notes: list[str]
+
+    @property
+    def scoring(self) -> Scoring:
+        return self.tracks[0].scoring
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The metrics of each track."""
+        names = pd.Index([track.name for track in self.tracks], name=self.unit)
+        return pd.DataFrame([track.metrics for track in self.tracks], names)
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        """Means over seeds. Series are pooled by their rows, and the worst window is the worst."""
+        table = self.table
+        if len(table) == 1:
+            return self.tracks[0].metrics
+        if self.unit == "seed":
+            return {name: float(mean) for name, mean in table.mean().items()}
+        rows = table["scored_rows"]
+        answered = rows * (1 - table["abstention_rate"])
+        of_answered = ("coverage_answered", "mean_half_width", "interval_score")
+        pooled = {n: _pooled(v, answered if n in of_answered else rows) for n, v in table.items()}
+        worst = float(table["min_window_coverage"].min())
+        return pooled | {"min_window_coverage": worst, "scored_rows": int(rows.sum())}
+
+    @property
+    def too_short(self) -> list[str]:
+        """The tracks with no row past warm-up that has an outcome."""
+        return [track.name for track in self.tracks if track.metrics["scored_rows"] == 0]
+
+
+def _pooled(values: pd.Series, weights: pd.Series) -> float:
+    total = weights[values.notna()].sum()
+    return float((values * weights).sum() / total) if total > 0 else np.nan
