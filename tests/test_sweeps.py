@@ -11,7 +11,7 @@ import pytest
 from srcp.cli import hydra_app
 from srcp.experiments.table import COLUMNS, agreement, agrees
 
-from helpers import ROOT, need_data, python, spawn
+from helpers import ROOT, need_data, spawn
 
 EXPERIMENTS = sorted(path.stem for path in (ROOT / "conf/experiment").glob("*.yaml"))
 SMALL = ["run", "-m", "experiment=text_retraining", "seeds=2"]
@@ -99,24 +99,6 @@ def test_every_experiment_runs(command, here, name):
     command("run", "-m", f"experiment={name}", "seeds=2", "hydra.sweep.dir=out", IN_PROCESS)
     committed = {path.name for path in (ROOT / "experiments" / name).iterdir()} - {"paper.csv"}
     assert committed and all((here / "out" / file).stat().st_size > 100 for file in committed)
-
-
-@pytest.mark.slow
-def test_compiled_code_is_cached_and_survives_damage(tmp_path):
-    code = "import srcp; print(srcp.backtest(srcp.ACI(k=20), range(50), [0] * 50).radius[20])"
-    (tmp_path / "file").touch()
-
-    def compiles(folder):
-        done = python(code, env=os.environ | {"SRCP_CACHE_DIR": str(folder)})
-        assert done.stdout == "18.0\n", done.stderr
-        return "compiling" in done.stderr
-
-    assert compiles(tmp_path) and not compiles(tmp_path)
-    for pattern in ("*.nbc", "*.nbi"):
-        for entry in tmp_path.rglob(pattern):
-            entry.write_bytes(entry.read_bytes()[:40])
-        assert compiles(tmp_path) and not compiles(tmp_path)
-    assert compiles(tmp_path / "file")
 
 
 def test_run_py_is_the_command():

@@ -83,6 +83,18 @@ class Rule:
                 open_ticket(tickets[row], y_hat[row])
                 issue(s, memory, tickets[row])
 
-        self.issue_rows = entry_point(issue_rows, learn.__module__)
-        self.learn_rows = entry_point(learn_rows, learn.__module__)
-        self.replay = entry_point(replay, learn.__module__)
+        # Machine code is linked by name, so each rule's closures get names of their own.
+        owner = "+".join(f"{part.__module__}.{part.__name__}" for part in (issue, learn, observe))
+        self.issue, self.take_intermediate, self.take_outcome = (
+            issue,
+            _renamed(take_intermediate, owner),
+            _renamed(take_outcome, owner),
+        )
+        self.issue_rows = entry_point(issue_rows, owner)
+        self.learn_rows = entry_point(learn_rows, owner)
+        self.replay = entry_point(replay, owner)
+
+
+def _renamed(closure: Any, owner: str) -> Any:
+    closure.py_func.__qualname__ = f"{owner}.{closure.__name__}"
+    return closure
