@@ -11,6 +11,7 @@ old_names.install()
 # Names load on first use, so that `srcp --help` need not wait for numba and pandas.
 _MODULES = {
     "ACI": "methods.baselines.aci",
+    "Auto": "methods.ours.auto",
     "CC": "methods.baselines.cc",
     "DtACI": "methods.baselines.dtaci",
     "ECI": "methods.baselines.eci",
@@ -32,6 +33,7 @@ _MODULES = {
     "decompose_chain": "methods.paper.many_stages",
     "decompose_upstreams": "methods.paper.many_stages",
     "summarize": "scoring.metrics",
+    "attribute": "diagnosis.gain",
     "Alarm": "diagnosis.monitor",
     "StageMonitor": "diagnosis.monitor",
     "diagnose": "diagnosis.monitor",
