@@ -1,0 +1,46 @@
+"""What a report needs to know about many series."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+RECENT_ROWS = 100  # about how many outcomes `recent_coverage` remembers
+
+
+@dataclass(eq=False)
+class Fleet:
+    """The scores of a table of forecasts. `series` is one text label in every frame.
+
+    Times are timestamps, periods or step numbers. Bounds may be infinite.
+
+    Attributes:
+        coverages: The targets, in percent.
+        side: "both", "upper" or "lower".
+        metrics: A row for each series, step and target: series, step, level (the target in
+            percent), scored_rows, coverage, recent_coverage (exponentially weighted),
+            abstention_rate, warmup_rows, mean_half_width, interval_score. Without cutoffs the
+            step is 1.
+        stages: A row for each series and stage: series, stage, rows, share, gain, gain_low,
+            gain_high, mean_error. Empty without `y_given_x`.
+        alarms: series, stage, time, start_time, ratio, kind, evidence.
+        chance_alarms: How many series would have an alarm by chance alone.
+        latest: Each series' next interval: series, time, step, y_hat, status, and lower and upper
+            at the widest target.
+        history: Given names and a count, the last so many rows of each series at its shortest
+            step, then the further steps of its newest cutoff: series, time, step, y, y_hat,
+            y_given_x, lower, upper, status. It costs time for each series.
+    """
+
+    title: str
+    coverages: list[float]
+    side: str
+    metrics: pd.DataFrame
+    stages: pd.DataFrame
+    alarms: pd.DataFrame
+    chance_alarms: float
+    latest: pd.DataFrame
+    history: Callable[[Sequence[str], int], pd.DataFrame]
+    notes: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
