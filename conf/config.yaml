@@ -20,6 +20,7 @@ k: ${data.k}
 warmup: ${data.warmup}  # of the online methods; null is `k`
 scored: ${data.scored}  # the last so many rows are scored; null is all
 window: ${data.window}  # of the sliding coverage
+lead_in: ${oc.select:data.lead_in,0}  # rows before the first scored one that windows may use
 
 seed: 0
 seeds: 1  # how many, from `seed` on; real data runs once

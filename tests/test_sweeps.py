@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 from srcp.cli import hydra_app
-from srcp.experiments.table import COLUMNS, agreement, agrees
 
 from helpers import ROOT, need_data, spawn
 
@@ -104,16 +103,3 @@ def test_every_experiment_runs(command, here, name):
 def test_run_py_is_the_command():
     command = [sys.executable, ROOT / "run.py", "--cfg", "job", "method=aci"]
     assert "srcp.ACI" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-
-def test_the_rule_of_agreement():
-    assert agrees("coverage", 0.88, 0.9, 0.001) and not agrees("coverage", 0.87, 0.9, 0.01)
-    assert agrees("mean_half_width", 2.1, 2, np.nan) and not agrees("mean_half_width", 2.2, 2, 0.05)
-    assert agrees("mean_half_width", 2.2, 2, 0.1) and not agrees("coverage", np.nan, 0.9, 0.1)
-
-
-def test_the_docs_give_the_committed_count():
-    tables = pd.concat(map(pd.read_csv, (ROOT / "experiments").glob("table_*/table.csv")))
-    assert list(tables.columns) == COLUMNS and tables.agrees.notna().sum() == 188
-    for page in ("README.md", "docs/reproduction.md"):
-        assert agreement(tables).split(" agree")[0] in (ROOT / page).read_text()

@@ -18,10 +18,12 @@ quarterly: carry
 
 alpha: 0.2
 horizon: 6
+season: 12
 k: 40
 warmup: 24
 scored: 121
 window: 40
+lead_in: 34
 frozen: false
 
 # Settings that the time-series models take from the data set.

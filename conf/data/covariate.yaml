@@ -7,8 +7,10 @@ shift: covariate
 
 alpha: 0.1
 horizon: 1
+season: null
 k: 100
 warmup: null
 scored: 1300
 window: 200
+lead_in: 199
 frozen: false

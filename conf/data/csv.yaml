@@ -14,6 +14,7 @@ sheet: null
 
 alpha: 0.1
 horizon: 1
+season: null
 k: 100
 warmup: null
 scored: null

@@ -8,6 +8,7 @@ shifted: 200
 
 alpha: 0.1
 horizon: 1
+season: null
 k: 100
 warmup: null
 scored: 300

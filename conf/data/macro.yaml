@@ -8,6 +8,7 @@ first_target: 52  # 1972 Q2
 
 alpha: 0.2
 horizon: 1
+season: 4
 k: 40
 warmup: 24
 scored: 110

@@ -15,10 +15,12 @@ scale_by: train
 
 alpha: 0.1
 horizon: 6
+season: null
 k: 100
 warmup: 50
 scored: 248
 window: 100
+lead_in: 30
 frozen: false
 
 # Settings that the time-series models take from the data set.

@@ -3,6 +3,7 @@ name: logistic_xgboost
 _target_: srcp.models.row_models.Pair
 cache: true
 pass_on: probability
+jumble_inputs: null  # rows a block: copies an error behind the paper's numbers; never under strict
 upstream:
   _target_: sklearn.linear_model.LogisticRegression
   max_iter: 1000

@@ -1,11 +1,12 @@
 """Models that are fitted on a data set's training rows and then predict the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 from srcp.data.kinds import Rows
@@ -30,19 +31,31 @@ def as_stream(data: Rows, y_hat: Floats, y_given_x: Any) -> pd.DataFrame:
     return pd.DataFrame(columns, data.index[data.train :])
 
 
+def _jumbled(data: Rows, block: int) -> Rows:
+    known, *blocks = np.split(data.w, range(data.train, len(data.w), block))
+    return replace(data, w=np.vstack([known, *(rows.T.reshape(rows.shape) for rows in blocks)]))
+
+
 @dataclass
 class Pair:
-    """Two estimators, one for each stage."""
+    """Two estimators, one for each stage.
+
+    `jumble_inputs` copies an error behind the paper's non-linear results: in each block of that
+    many predicted rows, the inputs are laid out column after column and cut into rows again.
+    """
 
     upstream: Any
     downstream: Any
     pass_on: str = "probability"
+    jumble_inputs: int | None = None
 
     takes: ClassVar[type] = Rows
     staged: ClassVar[bool] = True
 
     def forecast(self, data: Rows, horizon: int) -> pd.DataFrame:
         model = self.fit(data, training_rows(data, horizon))
+        if self.jumble_inputs is not None:
+            data = _jumbled(data, checks.whole("model.jumble_inputs", self.jumble_inputs, 2))
         return as_stream(data, *self.predict(model, data, data.train))
 
     def fit(self, data: Rows, rows: slice) -> JoinedStages:

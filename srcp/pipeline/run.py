@@ -53,7 +53,10 @@ def checked_method(config: Config) -> Method:
 
 
 def run_seed(config: Config, method: Method, seed: int, loaded: Data | None = None) -> Track:
-    scoring = Scoring(method.alpha, method.horizon, config["window"], config["level"])
+    lead_in = checks.whole("lead_in", config.get("lead_in", 0), 0)
+    scoring = Scoring(
+        method.alpha, method.horizon, config["window"], config["level"], lead_in=lead_in
+    )
     stream = streams.seeded_stream(config, seed, loaded)
     rows = stream.frame
     scored = len(rows) if config["scored"] is None else checks.whole("scored", config["scored"])

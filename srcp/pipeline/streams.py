@@ -20,7 +20,10 @@ from srcp.pipeline.config import Config, build
 from srcp.pipeline.retraining import Retraining
 
 # Keys of a data config that describe the run, and are no arguments of its loader.
-RUN_KEYS = ("name", "alpha", "horizon", "k", "warmup", "scored", "window", "frozen", "for_model")
+RUN_KEYS = (
+    *("name", "alpha", "horizon", "season", "k", "warmup", "scored", "window", "lead_in"),
+    *("frozen", "for_model"),
+)
 COLUMNS = ("y", "y_hat", "y_given_x")
 
 
@@ -51,6 +54,11 @@ def load_data(config: Config, seed: int) -> Data:
 
 
 def build_model(config: Config) -> Any:
+    if config["model"].get("jumble_inputs") and config["protocol"]["name"] == "strict":
+        raise InputError(
+            "model.jumble_inputs copies an error, and predicts from later rows. Use it with "
+            "protocol=published, or leave it null."
+        )
     return build(config["model"], ("name", "cache"))
 
 

@@ -9,3 +9,4 @@ downstream:
   _target_: srcp.models.least_squares.LeastSquares
   intercept: ${oc.select:data.for_model.intercept,true}
   ridge: ${oc.select:data.for_model.ridge,0.0}
+  ridge_per_row: ${oc.select:data.for_model.ridge_per_row,0.0}
