@@ -7,7 +7,7 @@ shift: covariate
 
 alpha: 0.1
 horizon: 1
-season: null
+season: 1
 k: 100
 warmup: null
 scored: 1300

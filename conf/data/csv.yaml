@@ -14,7 +14,7 @@ sheet: null
 
 alpha: 0.1
 horizon: 1
-season: null
+season: 1
 k: 100
 warmup: null
 scored: null

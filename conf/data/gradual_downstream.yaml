@@ -8,7 +8,7 @@ shifted: 200
 
 alpha: 0.1
 horizon: 1
-season: null
+season: 1
 k: 100
 warmup: null
 scored: 300

@@ -6,7 +6,7 @@ train: 3000
 
 alpha: 0.1
 horizon: 1
-season: null
+season: 1
 k: 100
 warmup: null
 scored: 1000

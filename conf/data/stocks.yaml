@@ -15,7 +15,7 @@ scale_by: train
 
 alpha: 0.1
 horizon: 6
-season: null
+season: 1
 k: 100
 warmup: 50
 scored: 248
