@@ -16,14 +16,18 @@ from srcp.scoring import metrics
 
 @dataclass(frozen=True)
 class Scoring:
+    """Sliding windows may use `lead_in` rows before the first scored one, but none of warm-up."""
+
     alpha: float
     horizon: int
     window: int
     level: float
+    lead_in: int = 0
 
     def __post_init__(self) -> None:
         checks.whole("window", self.window)
         checks.probability("level", self.level)
+        checks.whole("lead_in", self.lead_in, 0)
 
 
 @dataclass
@@ -47,6 +51,8 @@ class Track:
     @cached_property
     def metrics(self) -> dict[str, float]:
         summary = metrics.summarize(self.scored, self.scoring.alpha, self.scoring.window)
+        if self.scoring.lead_in and summary["scored_rows"]:
+            summary["min_window_coverage"] = float(np.nanmin(self.coverage))
         counted = self.is_scored if self.is_scored.any() else slice(None)
         share = attribution.upstream_share(*(column[counted] for column in self._columns))
         return summary | {"upstream_error_share": share} | self.extra_metrics
@@ -54,7 +60,9 @@ class Track:
     @cached_property
     def coverage(self) -> Floats:
         """The sliding coverage at each row of `scored`."""
-        return metrics.sliding_coverage(self.scored, self.scoring.window)
+        lead_in = min(self.scoring.lead_in, self.first_scored)
+        rows = self.frame.iloc[self.first_scored - lead_in :]
+        return metrics.sliding_coverage(rows, self.scoring.window)[lead_in:]
 
     @property
     def missed(self) -> np.ndarray:
