@@ -129,3 +129,48 @@ def _select(kept, pair, levels, overshot, miss, dominant, eta):
         wishes.append(GRID[min(max(step, 0), len(GRID) - 1)])
     allowed = [p for p in kept if p[0] >= wishes[0] and p[1] >= wishes[1]]
     return min(allowed, key=lambda p: (p[1 - dominant], p[dominant]))
+
+
+def level_radius(window, level):
+    return math.inf if level <= 0 else -1.0 if level >= 1 else np.quantile(window, 1 - level)
+
+
+class DtACI:
+    """Each expert misses by its own interval, and beta is found by bisection."""
+
+    def __init__(self, alpha=0.1, k=100, gamma=0.001):
+        self.alpha, self.k, self.gammas, self.scores = alpha, k, gamma * 2.0 ** np.arange(8), []
+        self.levels, self.weights = np.full(8, alpha), np.full(8, 1 / 8)
+        self.eta = math.sqrt(3 * (math.log(16 * 500) + 1) / 500) / (alpha * (1 - alpha))
+
+    def issue(self):
+        """The radius, window and levels; None in warm-up."""
+        if len(self.scores) < self.k:
+            return None
+        window = sorted(self.scores[-self.k :])
+        return max(level_radius(window, self.weights @ self.levels), 0), window, self.levels
+
+    def learn(self, issued, score):
+        self.scores.append(score)
+        if issued is None:
+            return
+        _, window, levels = issued
+        beta, above, places = 0.0, 1.0, np.linspace(0, 1, len(window))
+        for _ in range(45):
+            middle = (beta + above) / 2
+            covers = np.interp(1 - middle, places, window) >= score
+            beta, above = (middle, above) if covers else (beta, middle)
+        loss = self.alpha * (beta - levels) - np.minimum(0, beta - levels)
+        raw = self.weights * np.exp(-self.eta * loss)
+        self.weights = 0.999 * raw / raw.sum() + 0.001 / 8
+        misses = np.array([score > level_radius(window, level) for level in levels])
+        self.levels = self.levels + self.gammas * (self.alpha - misses)
+
+    def replay(self, scores, horizon, issued=()):
+        """The radius of each row, NaN in warm-up. `issued` are the first rows' pending ones."""
+        issued = list(issued)
+        for row in range(len(issued), len(scores)):
+            if row >= horizon:
+                self.learn(issued[row - horizon], scores[row - horizon])
+            issued.append(self.issue())
+        return [one[0] if one else math.nan for one in issued]

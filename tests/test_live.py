@@ -53,7 +53,11 @@ def test_version_1_files_open_and_carry_on(path):
     ledger = srcp.load(path)
     assert len(ledger.frame()) == 150
     fresh = srcp.Ledger(create(path.stem.removeprefix("v1_"), horizon=3))
-    assert_frame_equal(feed(ledger, LOGGED[140:]), feed(fresh, LOGGED))
+    if path.stem == "v1_dtaci":  # version 1 ran another rule: see test_dtaci.py
+        issued = ledger.frame()[["lower", "upper"]]
+        assert_frame_equal(feed(ledger, LOGGED[140:])[["lower", "upper"]][:150], issued)
+    else:
+        assert_frame_equal(feed(ledger, LOGGED[140:]), feed(fresh, LOGGED))
 
 
 @default_method
@@ -99,7 +103,7 @@ def flip_a_byte(path):
         (lambda path: path.write_bytes(b""), [], "corrupt"),
         (flip_a_byte, [], "corrupt"),
         (lambda path: with_header(path, settings={"k": 500}), [], "corrupt"),
-        (lambda path: with_header(path, version=2), [], "Upgrade srcp"),
+        (lambda path: with_header(path, version=3), [], "Upgrade srcp"),
         (lambda path: None, ["--alpha", "0.2"], "alpha=0.1, not 0.2"),
         (lambda path: None, ["--method", "aci"], "method='SRAdaptive', not 'ACI'"),
     ],

@@ -54,6 +54,9 @@ def test_an_old_path_is_the_module_itself_in_any_spelling():
 def test_a_pickled_method_carries_on(name):
     """Each was calibrated on the example's first 150 rows, and has one interval pending."""
     old, fresh = unpickled(name), create(name).calibrate(*LOGGED[:150].T)
+    if name == "dtaci":  # version 1 ran another rule, whose experts are kept
+        for field in ("levels", "weights", "alpha_t"):
+            fresh.state[field] = old.state[field]
     old.update(old.pending["tomorrow"], 130.0, 125.0)
     fresh.update(fresh.predict(100.0), 130.0, 125.0)
     assert_frame_equal(*(srcp.backtest(method, *LOGGED[150:].T) for method in (old, fresh)))

@@ -172,12 +172,14 @@ def test_pid_does_not_count_the_level_twice():
     assert abs(radius[101] - radius[100]) < 5
 
 
-@group("dtaci")
-def test_dtaci_is_fed_ranks_not_scores():
-    method = srcp.DtACI(k=20).calibrate(np.arange(1.0, 21), np.zeros(20))
-    assert method.predict(0).radius == pytest.approx(np.quantile(np.arange(1, 21), 0.9))
-    method.update(method.predict(0), 19.5)  # beta = 1/20: a miss for every expert
-    assert method.state["levels"][0] == pytest.approx(0.1 - 0.9 * 0.001 * 2.0 ** np.arange(8))
+@group("ocid")
+def test_interleaved_ocid_steps_from_the_radius_of_the_row_resolved():
+    y, y_hat, _ = rows()
+    method = srcp.OCID(scale=3, initial_radius=0, warmup=0, interleaved=True)
+    q = np.zeros(len(y))
+    for t in range(6, len(y)):
+        q[t] = q[t - 6] + 3 * (t + 1) ** -0.6 * ((abs(y - y_hat)[t - 6] > q[t - 6]) - 0.1)
+    np.testing.assert_allclose(srcp.backtest(method, y, y_hat, horizon=6).q, q)
 
 
 @group("ocid")

@@ -30,6 +30,10 @@ class Book:
     tickets: Floats
     learned: np.ndarray
 
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        self.__dict__.update(attributes)
+        self.tickets = self.method.upgraded_tickets(self.tickets)
+
 
 class Ledger:
     """Runs a copy of `method` for each series, and recognises rows by their time.

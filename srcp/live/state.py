@@ -19,7 +19,7 @@ from srcp.methods.framework.interval import Interval
 from srcp.methods.framework.method import Method
 from srcp.methods.framework.registry import method_classes
 
-FORMAT, VERSION = "srcp-state", 1
+FORMAT, VERSION = "srcp-state", 2
 
 # The digest of each file as an object last read or wrote it, which shows a second writer.
 _known_files: weakref.WeakKeyDictionary[Any, dict[Path, str]] = weakref.WeakKeyDictionary()
@@ -140,8 +140,7 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Method | Ledger:
     kind = method_classes()[header["method"]]
     method = restored("")
     for at, entry in enumerate(header["pending"]):
-        tickets = array(f"pending/{at}")
-        _require(tickets.shape[1:] == (method.ticket_size,), "an interval has the wrong shape")
+        tickets = method.upgraded_tickets(array(f"pending/{at}"))
         method.pending[entry["key"]] = Interval(kind.__name__, tickets, entry["single"])
     if header["kind"] == "method":
         return method
@@ -150,6 +149,7 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Method | Ledger:
         arrays = [array(f"{at}/{part}") for part in ARRAYS]
         book = ledger.books[name] = Book(restored(f"{at}/"), *arrays)
         _require(len({len(part) for part in arrays}) == 1, "a series' lengths differ")
+        book.tickets = book.method.upgraded_tickets(book.tickets)
         _require(book.tickets.shape[1:] == (method.ticket_size,), "a series has the wrong shape")
     return ledger
 

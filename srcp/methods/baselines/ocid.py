@@ -8,6 +8,7 @@ from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
 from srcp.methods.framework.radius_tracker import (
+    RAW_RADIUS,
     RadiusTracker,
     default_scale,
     issue_radius,
@@ -24,7 +25,10 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
     if ticket[STATUS] != WARMUP and s.seen >= s.warmup:
         s.t += 1
         s.scale = default_scale(s, memory, s.scale, score)
-        if not math.isnan(s.scale):
+        if s.interleaved and not math.isnan(s.scale):
+            step = s.scale * (s.t + s.horizon) ** -(0.5 + s.decay)
+            s.q = ticket[RAW_RADIUS] + step * (missed(ticket, y) - s.alpha)
+        elif not math.isnan(s.scale):
             s.q += s.scale * s.t ** -(0.5 + s.decay) * (missed(ticket, y) - s.alpha)
     warm_up(s, memory, score)
     window.push(s, memory, score)
@@ -32,15 +36,22 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
 
 @dataclass(eq=False, kw_only=True)
 class OCID(RadiusTracker):
-    """Steps the radius by `scale` t^-(0.5 + `decay`), so it settles on a stationary stream."""
+    """Steps the radius by `scale` t^-(0.5 + `decay`), so it settles on a stationary stream.
+
+    `interleaved` steps from the radius issued for the row just resolved, not from the newest, as
+    the paper's experiments do. That makes `horizon` sequences, and late misses do not pile up.
+    """
 
     scale: float | None = None
     decay: float = 0.1
+    interleaved: bool = False
 
     rule = Rule(issue_radius, _learn)
+    later_fields = ("interleaved",)
 
     def _initial_state(self) -> dict[str, Any]:
         return super()._initial_state() | {
             "scale": self._in_units_of_y("scale"),
             "decay": checks.number("decay", self.decay, -0.5, 0.5),
+            "interleaved": checks.choice("interleaved", self.interleaved, (False, True)),
         }

@@ -57,6 +57,9 @@ class HeldOutMethod(Method):
     def _initial_memory(self) -> Floats:
         return np.zeros((self.trees, 16, tree.FIELDS))
 
+    def _fits(self, state: np.ndarray, memory: Floats) -> bool:
+        return memory.shape[::2] == self.memory.shape[::2] and memory.shape[1] > state["seen"][0]
+
     def _reserve(self, rows: int) -> None:
         room, needed = self.memory.shape[1], int(self.state["seen"][0]) + rows + 1
         if needed > room:

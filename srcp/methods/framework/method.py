@@ -12,12 +12,13 @@ from srcp.base.checks import Floats
 from srcp.base.errors import InputError, suggest, warn
 from srcp.base.jit import record
 from srcp.methods.framework.interval import Interval
+from srcp.methods.framework.stored import Stored
 from srcp.methods.kernels.loops import Rule
-from srcp.methods.kernels.ticket import OWN, Y_HAT
+from srcp.methods.kernels.ticket import Y_HAT
 
 
 @dataclass(eq=False)
-class Method:
+class Method(Stored):
     """A way to put intervals around `y_hat`, learning from outcomes as they arrive.
 
     `alpha` is the target share of misses. `horizon` says that the outcome of row t - horizon is
@@ -33,14 +34,12 @@ class Method:
 
     rule: ClassVar[Rule]
     adaptive: ClassVar[bool]
-    columns: ClassVar[tuple[str, ...]] = ()  # ticket fields that the backtest frame shows
-    hidden_fields: ClassVar[int] = 0  # ticket fields after those
 
     def __post_init__(self) -> None:
         self.state = record(self._initial_state())
         self.memory = self._initial_memory()
         self.pending: dict[str | int, Interval] = {}  # the caller's; `srcp.save` stores it too
-        self.ticket_size = OWN + len(self.columns) + self.hidden_fields
+        super().__post_init__()
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self.__dataclass_fields__ and name in self.__dict__:
@@ -88,7 +87,7 @@ class Method:
         else:
             forecast = checks.column("y_hat", y_hat, gaps=False)
             single, index = np.ndim(y_hat) == 0, checks.shared_index(y_hat=y_hat)
-        tickets = np.empty((len(forecast), self.ticket_size))
+        tickets = np.empty((len(forecast), self.interval_size))
         self.rule.issue_rows(self.state, self.memory, tickets, forecast)
         return Interval(type(self).__name__, tickets, single, index)
 
@@ -168,17 +167,6 @@ class Method:
         self._reserve(len(y) - int(learned.sum()))
         self.rule.replay(self.state, self.memory, tickets, y, y_hat, given, learned, start)
 
-    def restore(self, state: np.ndarray, memory: Floats) -> None:
-        """Adopt stored arrays. Compiled code checks no bounds, so their layout is checked here."""
-        fresh = self.memory.shape
-        if self.adaptive:
-            fits = memory.shape == fresh
-        else:
-            fits = memory.shape[::2] == fresh[::2] and memory.shape[1] > state["seen"][0]
-        if not fits or state.dtype != self.state.dtype or state.shape != (1,):
-            raise ValueError(f"its arrays do not fit {type(self).__name__}")
-        self.state, self.memory = state, memory
-
     def _learn(self, tickets: Floats, y: Floats, given: Floats, mark: bool = False) -> None:
         self._reserve(len(y))
         self.rule.learn_rows(self.state, self.memory, tickets, y, given, mark)
@@ -189,6 +177,14 @@ class Method:
                 f"interval must come from {type(self).__name__}.predict: call predict first, "
                 "and pass on what it returns."
             )
+        if interval.tickets.shape[1] != self.interval_size:
+            try:
+                interval.tickets = self.upgraded_tickets(interval.tickets)
+            except ValueError:
+                raise InputError(
+                    f"interval comes from a {interval.issuer} with other settings: pass it to "
+                    "the method that issued it."
+                ) from None
         return interval.tickets
 
     def _initial_state(self) -> dict[str, Any]:
