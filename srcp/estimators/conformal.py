@@ -1,15 +1,17 @@
 """Intervals for a `TwoStageRegressor`, with MAPIE's verbs and shapes."""
 
 import copy
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.exceptions import NotFittedError
+from sklearn.utils.metadata_routing import UNUSED
 
 from srcp.base import checks
 from srcp.base.checks import Floats
+from srcp.base.containers import plain
 from srcp.base.errors import warn
 from srcp.diagnosis.attribution import upstream_share
 from srcp.estimators.two_stage import TwoStageRegressor
@@ -20,32 +22,43 @@ from srcp.models.joined import check_inputs
 REUSE_WARNING_SHARE = 0.1
 
 
-class TwoStageConformal(BaseEstimator):
-    """Calibrates a copy of `method` (by default `SR()`) on a model's held-out errors.
+class TwoStageConformal(RegressorMixin, BaseEstimator):
+    """Intervals for `model`, from its errors on held-out rows.
 
-    After `conformalize`, `method_` is the calibrated method, ready for `predict`, `update` and
-    `srcp.save`, and `upstream_share_` is the upstream stage's share of the mean error.
+    `method` (by default `SR()`) is a template: its settings are copied, and not what it has
+    learned. After `conformalize`, `method_` is the calibrated method, ready for `predict`,
+    `update` and `srcp.save`, and `upstream_share_` is the upstream stage's share of the two
+    stages' mean absolute errors, or NaN without x.
     """
+
+    __metadata_request__fit: ClassVar = {"w": UNUSED, "x": True, "aux": True}
+    __metadata_request__predict: ClassVar = {"w": UNUSED, "aux": True}
+    __metadata_request__score: ClassVar = {"aux": True}
 
     def __init__(self, model: TwoStageRegressor, method: Method | None = None) -> None:
         self.model, self.method = model, method
 
-    def fit(self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None) -> Self:
-        """Fit a copy of the model, if it was not fitted beforehand. Calibration starts over."""
-        self.model_ = (copy.copy(self.model) if self.model.prefit else clone(self.model)).fit(
-            w, y, x=x, aux=aux
-        )
-        self.__dict__.pop("method_", None)
+    def fit(
+        self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None, sample_weight: Any = None
+    ) -> Self:
+        """Fit a copy of the model afresh, unless it has `prefit=True`, and drop any calibration.
+
+        Skip this call to use a model that is fitted already.
+        """
+        model = copy.copy(self.model) if self.model.prefit else clone(self.model)
+        self.model_ = model.fit(w, y, x=x, aux=aux, sample_weight=sample_weight)
+        for stale in ("method_", "upstream_share_"):
+            self.__dict__.pop(stale, None)
         return self
 
     def conformalize(self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None) -> Self:
         """Calibrate on rows, in time order, that the model was not fitted on."""
-        outcome = checks.column("y", y)
-        check_inputs(w=w, y=outcome, x=x, aux=aux)
+        check_inputs(w=w, y=y, x=x, aux=aux)
+        outcome = checks.column("y", plain(y))
         model, method = self._model(), SR() if self.method is None else clone(self.method)
         y_hat, given = model.predict(w, aux), None
         if x is not None or method.needs_y_given_x:
-            given = model.predict_given_x(x, aux)
+            given = model.predict_given_x(x, model.split(w, aux)[1])
             if (reused := model.share_fitted_on(outcome, x)) >= REUSE_WARNING_SHARE:
                 warn(
                     f"{reused:.0%} of these rows were used in fit, so the intervals will be too "
@@ -56,7 +69,12 @@ class TwoStageConformal(BaseEstimator):
         return self
 
     def predict(self, w: Any, aux: Any = None) -> Floats:
+        """The model's `y_hat`, shape (n,)."""
         return self._model().predict(w, aux)
+
+    def score(self, X: Any, y: ArrayLike, sample_weight: Any = None, aux: Any = None) -> float:
+        """The model's R²."""
+        return self._model().score(X, y, sample_weight, aux)
 
     def predict_interval(self, w: Any, aux: Any = None) -> tuple[Floats, Floats]:
         """Points, shape (n,), and bounds, shape (n, 2, 1). An abstention is infinite, and warns."""
@@ -70,6 +88,17 @@ class TwoStageConformal(BaseEstimator):
                 "is warming up. Calibrate on more rows, or raise tau or alpha."
             )
         return points, np.stack([interval.lower, interval.upper], axis=1)[:, :, None]
+
+    @property
+    def n_features_in_(self) -> int:
+        return self._model().n_features_in_
+
+    @property
+    def feature_names_in_(self) -> np.ndarray:
+        return self._model().feature_names_in_
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self._model().__sklearn_is_fitted__()
 
     def _model(self) -> TwoStageRegressor:
         return self.model_ if hasattr(self, "model_") else self.model

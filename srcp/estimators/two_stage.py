@@ -1,47 +1,129 @@
 """Two estimators as one scikit-learn regressor."""
 
-from typing import Any, Self
+import copy
+import inspect
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn import get_config
 from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.exceptions import NotFittedError
+from sklearn.metrics import r2_score
+from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_is_fitted
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.models.joined import JoinedStages
+from srcp.base.containers import names, plain
+from srcp.base.errors import InputError
+from srcp.estimators.aux_columns import split_aux
+from srcp.models.joined import JoinedStages, check_inputs, usable
 
 
 class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
     """`upstream` predicts x from w; `downstream` predicts y from x and any auxiliary inputs.
 
-    Call `fit`, or pass fitted estimators (with `prefit=True` if scikit-learn cannot tell that
-    they are, or to keep `fit` from refitting them). The downstream model gets the columns of x,
-    then those of `aux`, as a DataFrame if either has names.
+    Call `fit`, or pass fitted estimators. Inputs may be pandas, polars, Arrow or NumPy, and named
+    columns are matched by name. The downstream model gets the columns of x, then those of `aux`,
+    as a pandas DataFrame if either has names.
 
-    A classifier upstream passes on its probabilities: one column for two classes, otherwise one
-    for each class, with the true x as the matching indicators. `pass_on="class"` passes on the
-    predicted class instead.
+    Args:
+        upstream: An estimator with `fit` and `predict`.
+        downstream: Likewise.
+        prefit: Both are fitted already: `fit` leaves them as they are, and so does `clone`.
+        pass_on: What a classifier upstream passes on. "probability" is one column for two classes
+            and otherwise one for each class, with the true x as the matching indicators. "class"
+            is the predicted class.
+        aux_columns: Names or positions of columns of w that go downstream as `aux`, and not
+            upstream. For tools that hand an estimator one table only, as named scorers do.
     """
 
-    def fit(self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None) -> Self:
-        """Fit upstream on (w, x), and downstream on the true x, never on its forecast."""
-        super().fit(w, y, x, aux)
+    # With metadata routing on, x and aux arrive unasked. w is the data, not metadata.
+    __metadata_request__fit: ClassVar = {"w": UNUSED, "x": True, "aux": True}
+    __metadata_request__predict: ClassVar = {"w": UNUSED, "aux": True}
+    __metadata_request__score: ClassVar = {"aux": True}
+    aux_columns: Sequence[str | int] | None = None  # for pickles that predate it
+
+    def __init__(
+        self,
+        upstream: Any,
+        downstream: Any,
+        *,
+        prefit: bool = False,
+        pass_on: str = "probability",
+        aux_columns: Sequence[str | int] | None = None,
+    ) -> None:
+        super().__init__(upstream, downstream, prefit=prefit, pass_on=pass_on)
+        self.aux_columns = aux_columns
+
+    def fit(
+        self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None, sample_weight: Any = None
+    ) -> Self:
+        """Fit upstream on (w, x), and downstream on the true x, never on its forecast.
+
+        `sample_weight` goes to both stages.
+        """
+        check_inputs(w=w, y=y, x=x, aux=aux, sample_weight=sample_weight)
+        outcome, (inputs, aux) = checks.column("y", plain(y), gaps=False), self.split(w, aux)
+        super().fit(inputs, outcome, x, aux, sample_weight)
+        shape = getattr(usable(w), "shape", None) or np.shape(w[:1])
+        self._w_width, self._w_labels = shape[1] if len(shape) > 1 else None, _labels(usable(w))
+        self.__dict__.pop("fitted_rows_", None)
         if not self.prefit:
-            hashes, counts = np.unique(
-                self._row_hashes(checks.column("y", y), x), return_counts=True
-            )
+            hashes, counts = np.unique(self._row_hashes(outcome, x), return_counts=True)
             self.fitted_rows_ = hashes[counts == 1]  # repeated values say nothing about reuse
         return self
 
+    def predict(self, w: Any, aux: Any = None) -> Floats:
+        """`y_hat`, shape (n,): the prediction from w alone."""
+        check_inputs(w=w, aux=aux)
+        return super().predict(*self.split(w, aux))
+
+    def score(self, X: Any, y: ArrayLike, sample_weight: Any = None, aux: Any = None) -> float:
+        """R² of `y_hat`. `X` is w, under scikit-learn's name for it."""
+        check_inputs(w=X, y=y, aux=aux, sample_weight=sample_weight)
+        outcome = checks.column("y", plain(y), gaps=False)
+        return float(r2_score(outcome, self.predict(X, aux), sample_weight=plain(sample_weight)))
+
+    def split(self, w: Any, aux: Any = None) -> tuple[Any, Any]:
+        """Upstream's inputs and the auxiliary ones, which `aux_columns` takes out of w."""
+        if self.aux_columns is None:
+            return w, aux
+        if aux is not None:
+            raise InputError("aux_columns takes aux from w, so do not pass aux too.")
+        return split_aux(w, self.aux_columns)
+
     def share_fitted_on(self, y: ArrayLike, x: Any) -> float:
         """The share of these rows that `fit` saw. It is 0 for estimators fitted elsewhere."""
-        seen = np.isin(
-            self._row_hashes(checks.column("y", y), x), getattr(self, "fitted_rows_", [])
-        )
-        return float(seen.mean()) if len(seen) else 0.0
+        outcome, x = checks.column("y", plain(y)), plain(x)
+        known = ~pd.DataFrame(x).isna().any(axis=1).to_numpy()
+        if not (known.any() and hasattr(self, "fitted_rows_")):
+            return 0.0
+        x = x[known] if isinstance(x, pd.Series | pd.DataFrame) else np.asarray(x)[known]
+        return float(np.isin(self._row_hashes(outcome[known], x), self.fitted_rows_).mean())
+
+    @property
+    def n_features_in_(self) -> int:
+        """The number of w's columns."""
+        return getattr(self, "_w_width", None) or self._stages()[0].n_features_in_
+
+    @property
+    def feature_names_in_(self) -> np.ndarray:
+        """The names of w's columns, if it had any."""
+        labels = getattr(self, "_w_labels", None)
+        return self._stages()[0].feature_names_in_ if labels is None else labels
+
+    def __sklearn_clone__(self) -> Self:
+        if not self.prefit:
+            return super().__sklearn_clone__()
+        hollow = copy.copy(self)
+        hollow.upstream, hollow.downstream, hollow.prefit = None, None, False
+        upstream, downstream = copy.deepcopy((self.upstream, self.downstream))
+        return clone(hollow).set_params(upstream=upstream, downstream=downstream, prefit=True)
 
     def __sklearn_is_fitted__(self) -> bool:
         if hasattr(self, "downstream_") or self.prefit:
@@ -57,6 +139,19 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
     def _copy(estimator: Any) -> Any:
         return clone(estimator, safe=False)
 
+    @staticmethod
+    def _weighting(estimator: Any, weights: Floats | None) -> dict[str, Floats]:
+        if weights is None:
+            return {}
+        path = ""
+        while isinstance(estimator, Pipeline) and not get_config()["enable_metadata_routing"]:
+            step, estimator = estimator.steps[-1]
+            path += f"{step}__"
+        takes = inspect.signature(estimator.fit).parameters.values()
+        if not any(p.name == "sample_weight" or p.kind is p.VAR_KEYWORD for p in takes):
+            raise InputError(f"{type(estimator).__name__} takes no sample_weight. Leave it out.")
+        return {f"{path}sample_weight": weights}
+
     def _stages(self) -> tuple[Any, Any]:
         if hasattr(self, "downstream_"):
             return self.upstream_, self.downstream_
@@ -65,5 +160,11 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         return self.upstream, self.downstream
 
     def _row_hashes(self, y: Floats, x: Any) -> np.ndarray:
-        rows = pd.DataFrame(self._encoded(x)).assign(y=y)
+        rows = pd.DataFrame(self._encoded(x, self.x_names_)).assign(y=y)
         return pd.util.hash_pandas_object(rows, index=False).to_numpy()
+
+
+def _labels(w: Any) -> np.ndarray | None:
+    """As in scikit-learn, only text counts as a name."""
+    named = names(w) and all(isinstance(name, str) for name in getattr(w, "columns", [0]))
+    return np.array(names(w), dtype=object) if named else None
