@@ -17,7 +17,8 @@ def plain(values: Any) -> Any:
     if isinstance(values, np.ma.MaskedArray):
         if not np.ma.is_masked(values):
             return values.data
-        return values.astype(float if values.dtype.kind in "biuf" else object).filled(np.nan)
+        kind = float if values.dtype.kind in "biuf" else object
+        return np.ma.filled(values.astype(kind), np.nan)
     if library(values) in ("polars", "pyarrow"):
         converted = values.to_pandas().reset_index(drop=True)
         unnamed = isinstance(converted, pd.Series) and converted.name == ""
