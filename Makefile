@@ -23,7 +23,7 @@ $(VENV)/.dev: $(VENV)/.base
 	@touch $@
 
 $(VENV)/.nbeats: $(VENV)/.base
-	$(INSTALL) --editable '.[nbeats]'
+	$(INSTALL) --editable '.[nbeats,reproduce]'
 	@touch $@
 
 install: $(VENV)/.dev $(VENV)/.nbeats ## create .venv with everything, torch included

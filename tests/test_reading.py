@@ -121,7 +121,7 @@ def test_a_doubtful_decimal_mark_is_never_settled_silently(read):
         (CLEAN.replace("1234", "1,234"), "row 2 has 4 cells"),
         (CLEAN.replace("1234", '"1234'), "row 2.*never closed"),
         (CLEAN.replace("02-01", "02-30"), "row 4.*not a date"),
-        (CLEAN + "Total,1,1\n", "row 5.*not a date"),
+        (CLEAN + "Soon,1,1\n", "row 5.*not a date"),
         (CLEAN.replace("2024-01-31", ""), "row 3.*needs a time"),
         ("", "empty"),
         ("date,y,y_hat\n", "no rows"),

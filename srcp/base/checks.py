@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from srcp.base.errors import InputError
+from srcp.base.errors import InputError, warn
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -38,6 +38,19 @@ def probability(name: str, value: Any) -> float:
     raise InputError(f"{name} must be between 0 and 1, ends excluded, got {value!r}. {cure}")
 
 
+def alarm_level(value: Any) -> float:
+    """`level`, with a warning if it looks like a coverage."""
+    if _is_finite(value) and 0.5 <= value < 100:
+        share = value if value < 1 else value / 100
+        cure = (
+            f"For {100 * share:g}% intervals, pass --alpha {1 - share:.4g} (alpha={1 - share:.4g})."
+        )
+        if value >= 1:
+            raise InputError(f"level is the chance of a false alarm, so not {value:g}. {cure}")
+        warn(f"level={value:g} is the chance of a false alarm, not the coverage. {cure}")
+    return probability("level", value)
+
+
 def whole(name: str, value: Any, low: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
         raise InputError(f"{name} must be a whole number of at least {low}, got {value!r}.")
@@ -53,9 +66,7 @@ def choice(name: str, value: Any, options: Sequence[Any]) -> Any:
 def column(name: str, values: Any, *, gaps: bool = True) -> Floats:
     """A fresh one-dimensional float array. NaN is allowed where `gaps` is; infinity never."""
     try:
-        if isinstance(values, pd.Series):
-            values = values.to_numpy(dtype=float, na_value=np.nan)
-        array = np.array(values, dtype=float, ndmin=1)
+        array = np.array(_with_nan_for_gaps(values), dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers: {error}.") from None
     if array.ndim == 2 and array.shape[1] == 1:
@@ -69,6 +80,22 @@ def column(name: str, values: Any, *, gaps: bool = True) -> Floats:
         cure = "Use NaN for a value that is not known." if gaps else "Mend or remove that row."
         raise InputError(f"{name} is {found} at row {row}; it must be finite. {cure}")
     return array
+
+
+def _with_nan_for_gaps(values: Any) -> Any:
+    """Each container marks a gap in its own way, and NumPy would read under a mask."""
+    if isinstance(values, pd.Series | pd.DataFrame | pd.Index | pd.api.extensions.ExtensionArray):
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):
+            raise TypeError("these are times")
+        return values.to_numpy(dtype=object if values.ndim == 2 else float, na_value=np.nan)
+    if isinstance(values, np.ma.MaskedArray):
+        return values.astype(float).filled(np.nan)
+    if values is pd.NA:
+        return np.nan
+    array = np.asarray(values)
+    if array.dtype.kind in "Mmc":
+        raise TypeError("these are complex" if array.dtype.kind == "c" else "these are times")
+    return np.where(pd.isna(array), np.nan, array) if array.dtype == object else array
 
 
 def same_length(**columns: Any) -> None:

@@ -15,12 +15,38 @@ class StateError(InputError):
     """A state file that cannot be used. The file is left as it was."""
 
 
+class MissingColumn(InputError):
+    """A table lacks the column `name`."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
+class DuplicateTime(InputError):
+    """Two rows of one series have the same time."""
+
+
+class LimitExceeded(InputError):
+    """An input is beyond one of the documented limits."""
+
+
 class SrcpWarning(UserWarning):
     """The result is defined, but probably not what the caller hoped for."""
 
 
 def warn(message: str) -> None:
     warnings.warn(message, SrcpWarning, stacklevel=3)
+
+
+@contextmanager
+def prefixed(where: object) -> Iterator[None]:
+    """Say where an `InputError` arose, and keep its type."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{where}: {error}", *error.args[1:])
+        raise
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -3,14 +3,19 @@
 import hashlib
 import io
 import os
+import re
 import shutil
+import sys
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 import numpy as np
+
+_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part")
 
 
 @contextmanager
@@ -18,16 +23,39 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once the block ends well."""
     path = path.resolve()  # write through a link, not over it
     path.parent.mkdir(parents=True, exist_ok=True)
+    remove_leftovers(path.parent)
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
-        yield scratch
-        with scratch.open("rb+") as handle:
-            os.fsync(handle.fileno())
-        if path.exists():
-            shutil.copymode(path, scratch)
-        scratch.replace(path)
+        with scratch.open("wb") as claim:
+            with suppress(OSError):  # a file system without locks
+                _lock(claim)
+            yield scratch
+            with scratch.open("rb+") as handle:
+                os.fsync(handle.fileno())
+            if path.exists():
+                shutil.copymode(path, scratch)
+            if sys.platform == "win32":  # which renames no open file
+                claim.close()
+            scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Delete the scratch files of writers that were killed. A live writer holds a lock on its."""
+    for path in folder.glob(".*.part"):
+        if _SCRATCH.fullmatch(path.name):
+            with suppress(OSError):
+                with path.open("rb") as handle:
+                    _lock(handle)
+                path.unlink()
+
+
+def _lock(handle: IO[bytes]) -> None:
+    if sys.platform != "win32":  # there, an open file cannot be deleted anyway
+        import fcntl
+
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import re
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,11 @@ import pandas as pd
 
 
 def moment(value: Any) -> str:
-    """A date, with its time of day only if it has one; or a row's number."""
+    """A date, with its time of day and offset only if it has a time of day; or a row's number."""
     if isinstance(value, np.datetime64 | datetime):
-        return str(pd.Timestamp(value)).removesuffix(" 00:00:00")
-    return f"row {value:.15g}"
+        stamp = pd.Timestamp(value)
+        return f"{stamp.date()}" if stamp.time() == time() else str(stamp)
+    return str(value) if isinstance(value, pd.Period) else f"row {value:.15g}"
 
 
 def figure(value: float) -> str:

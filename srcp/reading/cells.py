@@ -11,7 +11,7 @@ from numpy.dtypes import StringDType
 
 from srcp.base.errors import InputError, some
 from srcp.reading import header
-from srcp.reading.options import ReadOptions
+from srcp.reading.options import MAX_CELLS, MAX_COLUMNS, ReadOptions, check_limit
 from srcp.reading.sources import Rows, open_source
 
 CHUNK = 500  # rows held as Python lists at a time: more would keep the garbage collector busy
@@ -30,12 +30,14 @@ def read_cells(path: Path, wanted: Sequence[str], options: ReadOptions, notes: l
     top = list(islice(source.rows, header.SEARCH_ROWS))
     at = header.find_header([row for _, row in top], wanted)
     names, below = [cell.strip() for cell in top[at][1]], top[at + 1 :]
+    check_limit(len(names), MAX_COLUMNS, "columns", "Keep the columns that you need.")
     if titles := [number for number, row in top[:at] if "".join(row).strip()]:
         notes.append(f"Took row {top[at][0]} as the header, and passed over row {some(titles)}.")
     names, below = _without_ticker_rows(names, below)
     rows = _even_rows(chain(below, source.rows), names, source.delimiter is not None, notes)
     numbers, blocks, width = [], [], len(names)
     while chunk := list(islice(rows, CHUNK)):
+        check_limit((len(blocks) * CHUNK + len(chunk)) * width, MAX_CELLS, "cells")
         numbers.append(np.array([number for number, _ in chunk]))
         texts = list(chain.from_iterable([row for _, row in chunk]))
         blocks.append([np.array(texts[at::width], dtype=StringDType()) for at in range(width)])

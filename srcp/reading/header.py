@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from srcp.base.errors import InputError, suggest
+from srcp.base.errors import InputError, MissingColumn, suggest
 
 SEARCH_ROWS = 200
 
@@ -44,5 +44,7 @@ def position(names: Sequence[str], name: str) -> int | None:
 def require(names: Sequence[str], name: str) -> int:
     at = position(names, name)
     if at is None:
-        raise InputError(f"it has no column {name!r}. {suggest(name, filter(None, names))}")
+        raise MissingColumn(
+            f"it has no column {name!r}. {suggest(name, filter(None, names))}", name
+        )
     return at

@@ -28,6 +28,10 @@ def is_gap(cells: Any) -> Any:
     return gaps
 
 
+def is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values())
+
+
 def decimal_evidence(cells: Any) -> str | None:
     """The decimal mark shown by the first value that can be read in one way only."""
     for cell in (cell for cell in cells if "." in cell or "," in cell):

@@ -1,4 +1,4 @@
-"""Rows of text cells from CSV, xlsx and Parquet files."""
+"""Rows of text cells from CSV and xlsx files."""
 
 import codecs
 import csv
@@ -13,7 +13,8 @@ from typing import Any
 
 from srcp.base.errors import InputError, suggest
 from srcp.reading import header
-from srcp.reading.options import MAX_BYTES, MAX_ROWS, ReadOptions
+from srcp.reading.options import MAX_ROWS, ReadOptions, check_limit, check_unpacked
+from srcp.reading.typed import read_typed
 
 Rows = Iterator[tuple[int, list[str]]]  # each with the row number that an editor shows
 BLOCK = 2**22
@@ -34,9 +35,6 @@ def open_source(
     path: Path, wanted: Sequence[str], options: ReadOptions, notes: list[str]
 ) -> Source:
     """Tell the kind of file by its content: an ending is often wrong."""
-    if not path.is_file():
-        raise InputError("it is a folder, not a file." if path.is_dir() else "no such file.")
-    _check_size(size=path.stat().st_size)
     with path.open("rb") as handle:
         start = handle.read(4096)
     if start.startswith(b"PK\x03\x04"):
@@ -44,27 +42,26 @@ def open_source(
     if start.startswith(b"PAR1"):
         return Source(_parquet_rows(path))
     if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
-        raise InputError("it is not CSV, TSV, xlsx or Parquet. Unpack it, or save it as one.")
-    with path.open("rb") as handle:
-        ends = sum(
-            max(b.count(b"\n"), b.count(b"\r")) for b in iter(lambda: handle.read(BLOCK), b"")
-        )
-    _check_size(rows=ends - 1)
+        raise InputError("it is not CSV, TSV, xlsx or Parquet. Save it as one.")
+    check_limit(count_lines(path) - 1, MAX_ROWS, "rows", "Save it as Parquet or as plain CSV.")
     encoding = options.encoding or _encoding(path, start, notes)
     try:
         with path.open(encoding=encoding, newline="") as text:
-            delimiter = _delimiter(list(islice(text, header.SEARCH_ROWS)), wanted)
+            delimiter = find_delimiter(list(islice(text, header.SEARCH_ROWS)), wanted)
     except (LookupError, UnicodeError) as error:
         raise _undecodable(encoding, error) from None
     return Source(_text_rows(path, encoding, delimiter), delimiter)
 
 
-def _check_size(rows: int = 0, size: int = 0) -> None:
-    if rows > MAX_ROWS or size > MAX_BYTES:
-        raise InputError(
-            f"it is above the limit of {MAX_ROWS:,} rows and {MAX_BYTES // 2**30} GB. "
-            "Split it by series."
-        )
+def count_lines(path: Path) -> int:
+    """Also refuses a line so long that reading it whole could exhaust the memory."""
+    lines = 0
+    with path.open("rb") as handle:
+        while block := handle.read(BLOCK):
+            ends = max(block.count(b"\n"), block.count(b"\r"))
+            check_limit(0 if ends else len(block), BLOCK - 1, "bytes a line", "Is it a table?")
+            lines += ends
+    return lines
 
 
 def _encoding(path: Path, start: bytes, notes: list[str]) -> str:
@@ -87,7 +84,7 @@ def _undecodable(encoding: str, error: Exception) -> InputError:
     return InputError(f"it cannot be read as {encoding} text ({error}). Pass --encoding.")
 
 
-def _delimiter(lines: list[str], wanted: Sequence[str]) -> str:
+def find_delimiter(lines: list[str], wanted: Sequence[str]) -> str:
     def fit(delimiter: str) -> tuple[int, int, int]:
         try:
             rows = [row for row in csv.reader(lines, delimiter=delimiter) if any(row)]
@@ -129,7 +126,7 @@ def _workbook_rows(path: Path, wanted: Sequence[str], name: str | None, notes: l
 
     try:
         with zipfile.ZipFile(path) as archive:
-            _check_size(size=sum(member.file_size for member in archive.infolist()))
+            check_unpacked(sum(one.file_size for one in archive.infolist()), path.stat().st_size)
         with (
             path.open("rb") as handle,
             closing(openpyxl.load_workbook(handle, read_only=True, data_only=True)) as book,
@@ -139,7 +136,9 @@ def _workbook_rows(path: Path, wanted: Sequence[str], name: str | None, notes: l
             sheet = max(book.worksheets, key=fit) if name is None else book[name]
             if name is None and len(book.worksheets) > 1:
                 notes.append(f"Read the sheet {sheet.title!r}; pass --sheet for another.")
-            yield from enumerate(cells(sheet), start=1)
+            for number, row in enumerate(cells(sheet), start=1):
+                check_limit(number, MAX_ROWS, "rows")
+                yield number, row
     except InputError:
         raise
     except Exception as error:  # openpyxl lets its parsers' own errors through
@@ -147,18 +146,10 @@ def _workbook_rows(path: Path, wanted: Sequence[str], name: str | None, notes: l
 
 
 def _parquet_rows(path: Path) -> Rows:
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise InputError("reading Parquet needs pyarrow: pip install pyarrow") from None
-    try:
-        file = pyarrow.parquet.ParquetFile(path)
-        _check_size(rows=file.metadata.num_rows)
-        yield 0, list(file.schema_arrow.names)
-        batches = (zip(*batch.to_pydict().values(), strict=True) for batch in file.iter_batches())
-        yield from enumerate(([_text(v) for v in row] for rows in batches for row in rows), start=1)
-    except pyarrow.ArrowException as error:
-        raise InputError(f"it is not a readable Parquet file ({error}).") from None
+    table = read_typed(path)
+    yield 0, list(table.column_names)
+    columns = (column.to_pandas().astype(object).where(column.is_valid(), None) for column in table)
+    yield from enumerate(([_text(v) for v in row] for row in zip(*columns, strict=True)), start=1)
 
 
 def _text(value: Any) -> str:

@@ -1,21 +1,29 @@
 """Dates as people write them. Day and month are settled from the whole column."""
 
 import re
-from datetime import UTC, date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from dateutil import parser
 
+from srcp.base.moments import DAY, Axis, Moments, as_floats
+from srcp.reading import zones
 from srcp.reading.numbers import BadCell
 
+Near = tuple[float, float]  # the newest time already known, and the usual gap between times
+NEEDS_A_TIME = "is empty, but every row needs a time. If it is a total row, remove it"
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 _NUMERIC = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d\d)(?!\d)[ ,T]*(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})(?:[./-](\d{1,2})(?!\d)[ ,T]*(.*))?")
 _MONTH_YEAR = re.compile(r"(\d{1,2})[./-](\d{4})")
 _PERIOD = re.compile(r"(\d{4})[ :-]?([QM])(\d{1,2})|Q([1-4])[ -]?(\d{4})", re.IGNORECASE)
 _NAMED_MONTH = re.compile(r"([^\W\d]{3,9})[ -]'?(\d\d)")
+_SPAN = re.compile(r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d")
+_WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _COUNT = re.compile(r"[-+]?\d+(?:\.\d+)?")
 _FUTURE_YEARS = 10  # a two-digit year further ahead than this is taken from the last century
 
@@ -26,27 +34,41 @@ def parse(cells: Any, order: str | None, local: bool, notes: list[str]) -> pd.In
     Times with an offset become UTC, unless `local` asks for the time on the clock.
     """
     codes, unique = pd.factorize(np.array(cells.tolist(), dtype=object))
-    texts: list[str] = list(unique)
-    if "" in texts:
-        raise BadCell("", "is empty, but every row needs a time")
-    if all(_COUNT.fullmatch(text) for text in texts) and not _compact_dates(texts):
-        return pd.Index(pd.to_numeric(np.array(texts, dtype=object)))[codes]
-    order = order or _settle_order(texts, local, notes)
-    return _read_all(texts, order, local)[codes]
+    if "" in unique:
+        raise BadCell("", NEEDS_A_TIME)
+    return read_texts(list(unique), order, notes)[codes].bare(local)
+
+
+def read_texts(
+    texts: list[str],
+    order: str | None,
+    notes: list[str],
+    zone: str | None = None,
+    near: Near | None = None,
+) -> Moments:
+    """Distinct texts as times, NaN for the empty one. `near` may settle day and month."""
+    known = [text for text in texts if text]
+    if all(_COUNT.fullmatch(text) for text in known) and not _compact_dates(known):
+        return Moments.plain(Axis("number"), np.array([float(text or "nan") for text in texts]))
+    found = _read_all(known, order or _settle_order(known, notes, zone, near), zone)
+    instants, offsets = np.full(len(texts), np.nan), np.zeros(len(texts))
+    given = np.array([bool(text) for text in texts])
+    instants[given], offsets[given] = found.instants, found.offsets
+    return Moments(found.axis, instants, offsets)
 
 
 def looks_like_date(text: str) -> bool:
     if _COUNT.fullmatch(text):
         return False
-    return any(_failure([text], order, True) is None for order in ORDERS)
+    return any(_failure([zones.split_zone(text)[0]], order) is None for order in ORDERS)
 
 
 def _compact_dates(texts: list[str]) -> bool:
     compact = all(re.fullmatch(r"(19|20)\d{6}", text) for text in texts)
-    return compact and _failure(texts, "mdy", True) is None
+    return bool(texts) and compact and _failure(texts, "mdy") is None
 
 
-def _settle_order(texts: list[str], local: bool, notes: list[str]) -> str:
+def _settle_order(texts: list[str], notes: list[str], zone: str | None, near: Near | None) -> str:
     doubtful = [m for m in map(_NUMERIC.fullmatch, texts) if m and int(m[1]) != int(m[2])]
     if not doubtful:
         return "mdy"
@@ -54,7 +76,11 @@ def _settle_order(texts: list[str], local: bool, notes: list[str]) -> str:
         if max(int(match[1]), int(match[2])) > 12:
             return "dmy" if int(match[1]) > 12 else "mdy"
     # 1/1, 2/1, ... 12/1 over several years are months: as days they would leap each new year.
-    spread = {order: _unevenness(_read_all(texts, order, local)) for order in ORDERS}
+    readings = {order: _read_all(texts, order, zone) for order in ORDERS}
+    if near is not None and (order := _nearer(readings, *near)):
+        notes.append(f"Dates read {ORDERS[order]}, as only that follows on from the state.")
+        return order
+    spread = {order: _unevenness(reading.bare(True)) for order, reading in readings.items()}
     even, uneven = sorted(spread, key=spread.__getitem__)
     if spread[even] <= 3.5 and spread[uneven] >= 20:
         notes.append(f"Dates read {ORDERS[even]}, as only that spaces them evenly (--date-order).")
@@ -71,33 +97,63 @@ def _unevenness(times: pd.DatetimeIndex) -> float:
     return float(steps.max() / steps.min()) if len(steps) else 1.0
 
 
-def _failure(texts: list[str], order: str, local: bool) -> BadCell | None:
+def _nearer(readings: dict[str, Moments], newest: float, gap: float) -> str | None:
+    """The order whose dates all lie close to the state's newest, while the other's do not."""
+    away = {order: np.abs(one.instants - newest).max() for order, one in readings.items()}
+    close, far = sorted(away, key=away.__getitem__)
+    reach = (len(readings[close]) + 7) * max(gap, DAY)
+    return close if away[close] <= reach and away[far] >= 2 * max(away[close], gap) else None
+
+
+def _failure(texts: list[str], order: str) -> BadCell | None:
     try:
-        _read_all(texts, order, local)
+        _read_all(texts, order)
     except BadCell as failure:
         return failure
     return None
 
 
-def _read_all(texts: list[str], order: str, local: bool) -> pd.DatetimeIndex:
+def _read_all(texts: list[str], order: str, zone: str | None = None) -> Moments:
     times = []
     for text in texts:
         try:
-            moment = _read(text, order)
-        except (ValueError, OverflowError):
+            clock, spelled = zones.split_zone(text)
+            time = _read(clock, order)
+            times.append(time if spelled is None else zones.in_zone(time, spelled, zone, text))
+            times[-1].utcoffset()  # raises if it is a day or more
+        except (ValueError, ArithmeticError):
             how = f" with the {ORDERS[order]}" if _NUMERIC.fullmatch(text) else ""
             raise BadCell(text, f"is not a date{how}. Write it as 2024-01-31") from None
-        if moment.tzinfo is not None:
-            moment = (moment if local else moment.astimezone(UTC)).replace(tzinfo=None)
-        times.append(moment)
-    return pd.DatetimeIndex(np.array(times, dtype="datetime64[us]"))
+    clocks = as_floats(np.array([time.replace(tzinfo=None) for time in times], "datetime64[us]"))
+    bare = [text for text, time in zip(texts, times, strict=True) if time.tzinfo is None]
+    if len(bare) == len(texts):
+        return Moments.plain(_spanned(texts) or Axis("naive"), clocks)
+    if bare and zone is None:
+        raise BadCell(bare[0], "has no offset, though other times have. Add it, or pass --timezone")
+    spans = [(t if t.tzinfo else t.replace(tzinfo=ZoneInfo(str(zone)))).utcoffset() for t in times]
+    offsets = np.array(spans, "timedelta64[us]").astype(float)
+    return Moments(Axis("offset"), clocks - offsets, offsets)
+
+
+def _spanned(texts: list[str]) -> Axis | None:
+    """The period that every text spells as pandas does: a week, a month or a quarter."""
+    if all(_SPAN.fullmatch(text) for text in texts):
+        start, end = (date.fromisoformat(day) for day in texts[0].split("/"))
+        days = {date.fromisoformat(text[:10]).weekday() for text in texts}
+        if (end - start).days == 6 and len(days) == 1:
+            return Axis("period", f"W-{_WEEKDAYS[end.weekday()]}")
+    for name, pattern in (("M", r"\d{4}-\d\d"), ("Q-DEC", r"\d{4}Q\d")):
+        if all(re.fullmatch(pattern, text) for text in texts):
+            return Axis("period", name)
+    return None
 
 
 def _read(text: str, order: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text)
-    except ValueError:
-        pass
+    if "/" not in text:  # or the end of a span could pass for a time of day
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    if _SPAN.fullmatch(text):
+        return min(datetime.fromisoformat(day) for day in text.split("/"))
     if match := _NUMERIC.fullmatch(text):
         day, month = (match[1], match[2]) if order == "dmy" else (match[2], match[1])
         return _at_time(datetime(_year(match[3]), int(month), int(day)), match[4])

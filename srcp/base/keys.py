@@ -1,0 +1,39 @@
+"""Series keys: 7, 7.0, "7" and a NumPy 7 name one series, and "007" another."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from srcp.base.text import moment
+
+_WHOLE = re.compile(r"(-?(?:0|[1-9]\d*))\.0+")
+
+
+def key_text(key: Any) -> str:
+    """The one spelling of a key.
+
+    >>> [key_text(key) for key in (7, 7.0, "7.0", "007", ("a/b", np.int64(1)))]
+    ['7', '7', '7', '007', 'a%2Fb/1']
+    """
+    if isinstance(key, tuple | list):
+        return joined([key_text(part) for part in key])
+    if isinstance(key, np.datetime64 | date):
+        return moment(np.datetime64(key) if type(key) is date else key)
+    if isinstance(key, float | np.floating) and float(key).is_integer():
+        return str(int(key))
+    text = key.decode(errors="backslashreplace") if isinstance(key, bytes) else str(key)
+    if not text.isascii():  # names that look the same are one series
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    text = text.strip()
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+
+
+def joined(parts: Sequence[str]) -> str:
+    """One label for a key of several columns. Different keys never share it."""
+    if len(parts) == 1:
+        return parts[0]
+    return "/".join(part.replace("%", "%25").replace("/", "%2F") for part in parts)

@@ -1,0 +1,105 @@
+"""Which column holds the times, and what they are."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from srcp.base.errors import InputError
+from srcp.base.moments import Axis, Moments
+from srcp.base.text import moment
+from srcp.reading import header, times, zones
+from srcp.reading.columns import Columns
+from srcp.reading.options import ReadOptions
+from srcp.reading.typed import is_text
+
+TIME_NAMES = ("time", "date", "datetime", "timestamp", "observation_date", "ds", "period")
+_YEARS_1_TO_9999 = (-6.2135e16, 2.534e17)
+
+
+def find_time(columns: Columns, name: str | None, taken: tuple[int, ...] = ()) -> int | None:
+    """The column `name`; or one with a usual name, or the first of dates, of those not `taken`."""
+    if name is not None:
+        return header.require(columns.names, name)
+    usual = [at for n in TIME_NAMES if (at := header.position(columns.names, n)) is not None]
+    usual = [at for at in usual if at not in taken]
+    if len(usual) == 1:
+        return usual[0]
+    dated = (at for at in range(len(columns.names)) if at not in taken and _dated(columns, at))
+    at = next(dated, usual[0] if usual else None)
+    if at is None:
+        columns.notes.append(
+            "No time column was found, so rows are taken as oldest first (--time)."
+        )
+    else:
+        columns.notes.append(f"Took the column {columns.names[at]!r} as the time (--time).")
+    return at
+
+
+def _dated(columns: Columns, at: int) -> bool:
+    column = columns.table.column(at)
+    if is_text(column.type):
+        return len(column) > 0 and times.looks_like_date((column[0].as_py() or "").strip())
+    return _is_date(column.type)
+
+
+def _is_date(kind: pa.DataType) -> bool:
+    period = getattr(kind, "extension_name", "") == "pandas.period"
+    return period or pa.types.is_timestamp(kind) or pa.types.is_date(kind)
+
+
+def read_times(
+    columns: Columns,
+    at: int,
+    options: ReadOptions,
+    groups: list[np.ndarray],
+    near: times.Near | None = None,
+    gaps: bool = False,
+) -> Moments:
+    """The column's times. Rows that agree in `groups` are one series. `gaps` allows empty cells."""
+    column = columns.table.column(at)
+    if _is_date(column.type):
+        found = _dates(columns, at)
+    elif pa.types.is_floating(column.type) or _is_count(column):
+        found = Moments.plain(Axis("number"), column.cast(pa.float64(), safe=False).to_numpy())
+    else:
+        codes, texts = columns.texts(at)
+        with columns.blaming(at):
+            order, zone = options.date_order, options.timezone
+            found = times.read_texts(texts, order, columns.notes, zone, near)[codes]
+    lacking = np.isinf(found.instants) if gaps else ~np.isfinite(found.instants)
+    if lacking.any():
+        raise columns.refusal(lacking.argmax(), at, "", times.NEEDS_A_TIME)
+    if options.timezone is None or found.axis.kind != "naive":
+        return found
+    local, skipped = zones.localized(found, options.timezone, groups)
+    if len(skipped):
+        problem = f"never was in {options.timezone}, whose clocks skipped it. Check --timezone"
+        raise columns.refusal(skipped[0], at, moment(found[skipped[:1]].index()[0]), problem)
+    return local
+
+
+def _is_count(column: pa.ChunkedArray) -> bool:
+    """Integers, unless they may be dates such as 20240131."""
+    if not pa.types.is_integer(column.type):
+        return False
+    return not (len(column) and 19_000_000 < (column[0].as_py() or 0) < 21_000_000)
+
+
+def _dates(columns: Columns, at: int) -> Moments:
+    column = columns.table.column(at)
+    try:
+        if hasattr(column.type, "freq"):
+            index = pd.PeriodIndex(column.to_pandas())
+        else:
+            zone = getattr(column.type, "tz", None)
+            stamps = column.cast(pa.timestamp("us", zone), safe=False)
+            index = pd.DatetimeIndex(stamps.to_pandas())
+        found = Moments.of_index(index)
+        low, high = _YEARS_1_TO_9999
+        if ((found.instants < low) | (found.instants > high)).any():
+            raise ValueError("a year is outside 1 to 9999")
+    except (pa.ArrowException, ValueError, KeyError, OverflowError) as error:
+        raise InputError(
+            f"the column {columns.names[at]!r} has unusable times ({error})."
+        ) from None
+    return found

@@ -1,0 +1,89 @@
+"""The numbers and the series names in a table's columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.dtypes import StringDType
+
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+from srcp.base.keys import joined, key_text
+from srcp.reading import numbers
+from srcp.reading.columns import Columns
+from srcp.reading.typed import is_text
+
+
+def read_numbers(columns: Columns, found: dict[str, int], decimal: str | None) -> dict[str, Floats]:
+    """The columns at these positions, with NaN for gaps."""
+    cells = {
+        at: np.strings.strip(np.array(_spelled(columns.table.column(at)), dtype=StringDType()))
+        for at in found.values()
+        if is_text(columns.table.column(at).type)
+    }
+    marks = {at: decimal or numbers.decimal_evidence(texts) for at, texts in cells.items()}
+    shown = set(filter(None, marks.values()))
+    values = {}
+    for name, at in found.items():
+        if at not in cells:
+            values[name] = _typed_numbers(columns, at)
+            continue
+        with columns.blaming(at):
+            # A column that shows no decimal mark follows the others, if they agree.
+            mark = marks[at] or (min(shown) if len(shown) == 1 else _usual(columns, at, cells[at]))
+            values[name] = numbers.parse(cells[at], mark)
+    return values
+
+
+def _spelled(column: pa.ChunkedArray) -> list[str]:
+    return column.cast(pa.large_string()).fill_null("").to_pylist()
+
+
+def _typed_numbers(columns: Columns, at: int) -> Floats:
+    column = columns.table.column(at)
+    try:
+        values = column.cast(pa.float64(), safe=False).to_numpy()
+    except pa.ArrowException:
+        raise InputError(
+            f"the column {columns.names[at]!r} holds {column.type}, not numbers."
+        ) from None
+    if (infinite := np.isinf(values)).any():
+        problem = "is infinite. Leave the cell empty for a value that is not known"
+        raise columns.refusal(infinite.argmax(), at, str(values[infinite.argmax()]), problem)
+    return values
+
+
+def _usual(columns: Columns, at: int, cells: Any) -> str:
+    """The decimal mark that goes with the delimiter, where no value settles it."""
+    example = numbers.ambiguous_example(cells)
+    if example is None or ("," not in example and columns.delimiter != ";"):
+        return "point"
+    if "," in example and columns.delimiter not in (",", ";"):
+        raise numbers.BadCell(example, "is ambiguous. Pass --decimal point or --decimal comma")
+    mark = "comma" if "," in example and columns.delimiter == ";" else "point"
+    columns.notes.append(
+        f"Read {example} in {columns.names[at]!r} with a decimal {mark} (--decimal)."
+    )
+    return mark
+
+
+def read_labels(columns: Columns, positions: Sequence[int]) -> pd.Categorical:
+    """Each row's series, from one key column or several. The categories are sorted."""
+    codes, keys = _key_column(columns, positions[0])
+    parts: list[tuple[str, ...]] = [(key,) for key in keys]
+    for at in positions[1:]:
+        more, keys = _key_column(columns, at)
+        codes, pairs = pd.factorize(codes.astype(np.int64) * len(keys) + more)
+        parts = [(*parts[pair // len(keys)], keys[pair % len(keys)]) for pair in pairs.tolist()]
+    return pd.Categorical([joined(key) for key in parts]).take(codes)
+
+
+def _key_column(columns: Columns, at: int) -> tuple[np.ndarray, list[str]]:
+    codes, values = columns.distinct(at)
+    keys = ["" if key is None or key != key else key_text(key) for key in values.to_pylist()]
+    if "" in keys:
+        problem = "is empty, but every row needs a series name. If it is a total row, remove it"
+        raise columns.refusal(np.array([not key for key in keys])[codes].argmax(), at, "", problem)
+    return codes, keys
