@@ -58,3 +58,9 @@ def command(here, capsys):
         return err if status else out
 
     return run
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For tests of a run's numbers and words: drawing would take most of their time."""
+    monkeypatch.setattr("srcp.output.run_files.track_figures", lambda *arguments, **options: {})

@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples" / "forecasts.csv"
+CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
 

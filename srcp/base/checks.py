@@ -126,5 +126,9 @@ def rows(y: Any, y_hat: Any, y_given_x: Any) -> tuple[Floats, Floats, Floats, An
     return outcome, forecast, np.full(len(outcome), np.nan) if given is None else given, index
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return is_number(value) and math.isfinite(value)

@@ -4,12 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NoReturn
 
 import srcp
 from srcp.base.errors import InputError
 from srcp.base.paths import cache_folder, config_names
+from srcp.cli import flags
 
 GROUPS = {"tables": ("table_", "text_"), "figures": ("figure_",)}
 
@@ -47,6 +47,7 @@ def _dispatch(argv: list[str]) -> None:
     if arguments.command == "calibrate":
         from srcp.cli.calibrate import calibrate
 
+        flags.settle(arguments)
         calibrate(arguments)
     elif arguments.command == "data":
         from srcp.data.fetch import fetch
@@ -76,7 +77,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="srcp", description=srcp.__doc__)
     parser.add_argument("--version", action="version", version=f"srcp {srcp.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    _calibrate_flags(commands.add_parser("calibrate", help="intervals for a file of predictions"))
+    flags.calibrate_flags(
+        commands.add_parser("calibrate", help="intervals for a file of predictions")
+    )
     commands.add_parser("run", help="the pipeline: srcp run method=aci data=macro")
     reproduce = commands.add_parser("reproduce", help="rebuild the paper's tables or figures")
     reproduce.add_argument("what", choices=[*GROUPS, "all"])
@@ -86,35 +89,3 @@ def _parser() -> argparse.ArgumentParser:
     data.add_argument("action", choices=["fetch"])
     data.add_argument("name", help="automobile or stocks")
     return parser
-
-
-def _calibrate_flags(parser: argparse.ArgumentParser) -> None:
-    methods = ", ".join(config_names("method"))
-    add = parser.add_argument
-    add("file", type=Path, help="CSV, TSV, xlsx or Parquet; rows without an outcome are welcome")
-    add("--out", type=Path, metavar="DIR", help="the run folder (default: a new one in outputs/)")
-    add("--state", type=Path, metavar="FILE", help="carry on from this file, and update it")
-    add("--overwrite", action="store_true", help="replace other results in the run folder")
-    add("--pdf", action="store_true", help="also write the figures as PDF")
-
-    add = parser.add_argument_group("method").add_argument
-    add("--method", default="sr_adaptive", metavar="M", help=f"{methods} (default: %(default)s)")
-    add("--alpha", type=float, metavar="A", help="the target share of misses (default: 0.1)")
-    add("--horizon", type=int, metavar="H", help="rows until an outcome is known (default: 1)")
-    add("--intermediate-horizon", type=int, metavar="H", help="rows until y_given_x is known")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help="as in k=50")
-    add("--window", type=int, default=100, help="rows of sliding coverage (default: 100)")
-    add("--level", type=float, default=0.01, help="the chance of a false alarm (default: 0.01)")
-
-    add = parser.add_argument_group("columns").add_argument
-    add("--y", default="y", metavar="COL", help="the outcome (default: y)")
-    add("--y-hat", default="y_hat", metavar="COL", help="the forecast (default: y_hat)")
-    add("--y-given-x", metavar="COL", help="the forecast from the true x (default: y_given_x)")
-    add("--time", metavar="COL", help="dates or step numbers (default: found in the file)")
-    add("--series", metavar="COL", help="calibrate each of its values apart")
-
-    add = parser.add_argument_group("where the file is ambiguous").add_argument
-    add("--date-order", choices=["dmy", "mdy"], help="how to read 2/1/1997")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark")
-    add("--encoding", help="as in cp1250")
-    add("--sheet", help="the sheet of a workbook")

@@ -1,7 +1,7 @@
 """Rows by series and time, each with the interval that was issued for it."""
 
 import copy
-from dataclasses import dataclass
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -11,28 +11,14 @@ from numpy.typing import ArrayLike
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError, some, warn
+from srcp.base.keys import key_text
+from srcp.base.moments import Moments, far_from
 from srcp.base.text import moment
+from srcp.live.book import ARRAYS as ARRAYS
+from srcp.live.book import Book as Book
+from srcp.live.book import checked_times
 from srcp.methods.framework.backtesting import frame_columns
 from srcp.methods.framework.method import Method
-
-ARRAYS = ("times", "y", "y_hat", "y_given_x", "tickets", "learned")
-
-
-@dataclass
-class Book:
-    """One series. A row is pending until it is `learned`."""
-
-    method: Method
-    times: np.ndarray
-    y: Floats
-    y_hat: Floats
-    y_given_x: Floats
-    tickets: Floats
-    learned: np.ndarray
-
-    def __setstate__(self, attributes: dict[str, Any]) -> None:
-        self.__dict__.update(attributes)
-        self.tickets = self.method.upgraded_tickets(self.tickets)
 
 
 class Ledger:
@@ -45,89 +31,173 @@ class Ledger:
     def __init__(self, method: Method, intermediate_horizon: int | None = None) -> None:
         self.method, self.intermediate_horizon = copy.deepcopy(method), intermediate_horizon
         self.method.set_delays(None, intermediate_horizon)
-        self.books: dict[str, Book] = {}
+        self.books: dict[Any, Book] = {}
 
     def feed(
         self,
-        times: ArrayLike,
+        times: ArrayLike | Moments,
         y: ArrayLike,
         y_hat: ArrayLike,
         y_given_x: ArrayLike | None = None,
-        series: str = "",
+        series: Hashable = "",
+        *,
+        restate: bool = False,
+        allow_far: bool = False,
     ) -> pd.DataFrame:
-        """Take rows in time order, with NaN for what is not known yet. Returns `frame(series)`."""
-        when, forecast = _checked_times(times), checks.column("y_hat", y_hat)
+        """Take rows in time order, with NaN for what is not known yet. Returns `frame(series)`.
+
+        `restate` takes values that differ from those already learned, and learns the series
+        again. A row dated implausibly far ahead is left out, unless `allow_far` is set.
+        """
+        (when, moments), forecast = checked_times(times), checks.column("y_hat", y_hat)
         outcome, _, given, _ = self.method.checked_rows(y, np.nan_to_num(forecast), y_given_x)
         checks.same_length(times=when, y=outcome)
-        book = self.books.get(series) or self._new_book(when)
-        if (book.times.dtype.kind == "M") != (when.dtype.kind == "M"):
-            raise InputError("times must be dates throughout, or numbers throughout.")
-        old = int(np.searchsorted(when, book.times[-1], "right")) if len(book.times) else 0
-        of = f" of {series!r}" if series else ""
-        _revisit(book, when[:old], outcome[:old], forecast[:old], given[:old], of)
-        blank = np.isnan(forecast[old:])
-        _report(when[old:][blank], of, "have no y_hat, so they get no interval and are left out")
-        new, start = old + np.flatnonzero(~blank), len(book.times)
-        tickets, learned = np.empty((len(new), book.method.ticket_size)), np.zeros(len(new), bool)
-        added = when[new], outcome[new], forecast[new], given[new], tickets, learned
+        checks.shared_index(y=y, y_hat=y_hat, y_given_x=y_given_x)
+        key = self.key_of(series)
+        book = self.books.get(key) or self._new_book(when)
+        if not len(book.times):
+            book.times, book.axis = when[:0], None
+        if len(when):
+            book.adopt_axis(moments)
+        report = _Reporter(moments, f" of {series!r}" if key != "" else "")
+
+        at, found = _match(book.times, when)
+        differ = _revisit(book, at[found], outcome[found], forecast[found], given[found], restate)
+        if book.offsets is not None:
+            book.offsets[at[found]] = moments.offsets[found]
+        report(np.flatnonzero(found)[differ], _RESTATED if restate else _DIFFER)
+        ahead, blank = at == len(book.times), np.isnan(forecast)
+        report(ahead & blank, "have no y_hat, so they get no interval and are left out")
+        new, late = ahead & ~blank, ~ahead & ~found & ~blank
+        if not allow_far:
+            far = new & (moments.instants >= _far(book, moments.instants[new]))
+            report(far, "lie far beyond the rest and are left out; if right, pass --allow-far")
+            new &= ~far
+        # With nothing newer, it is the state's last rows that are suspect: they must not block.
+        blocked = late.any() and not new.any() and 3 * at[late][-1] >= 2 * len(book.times)
+        if blocked and not restate:
+            stray = some(map(moment, book.index()[at[late][-1] :]), 3)
+            warn(
+                f"The state{report.of} has rows dated after these, so it was learned again: "
+                f"{stray}. If their times are wrong, remove them with --drop-after TIME."
+            )
+        elif not restate:
+            report(late, "are new but older than the state's newest row, and are left out")
+            late[:] = False
+
+        start, new = len(book.times), new | late
+        tickets = np.full((new.sum(), book.method.ticket_size), np.nan)
+        added = when[new], outcome[new], forecast[new], given[new], tickets, np.zeros_like(new[new])
         for name, values in zip(ARRAYS, added, strict=True):
             setattr(book, name, np.concatenate([getattr(book, name), values]))
-        book.method.replay(book.tickets, book.y, book.y_hat, book.y_given_x, book.learned, start)
-        self.books[series] = book
-        return self.frame(series)
+        if book.offsets is not None:
+            book.offsets = np.concatenate([book.offsets, moments.offsets[new]])
+        if book.issued is not None:
+            book.issued = np.concatenate([book.issued, tickets])
+        if late.any() or (restate and differ.any()):
+            self._relearn(book)
+        else:
+            columns = book.tickets, book.y, book.y_hat, book.y_given_x, book.learned
+            book.method.replay(*columns, start)
+        self.books[key] = book
+        return self.frame(key)
 
-    def frame(self, series: str = "") -> pd.DataFrame:
+    def frame(self, series: Hashable = "") -> pd.DataFrame:
         """The backtest frame of all the series' rows so far, by time, with `y_given_x`."""
-        if series not in self.books:
+        if (book := self.books.get(self.key_of(series))) is None:
             raise InputError(f"No rows of the series {series!r} yet: call feed first.")
-        book = self.books[series]
         y, given = book.y.copy(), book.y_given_x.copy()
-        columns = frame_columns(book.method, book.tickets, y, given) | {"y_given_x": given}
+        columns = frame_columns(book.method, book.shown(), y, given) | {"y_given_x": given}
         columns |= {name: columns[name].copy() for name in book.method.columns}
-        return pd.DataFrame(columns, pd.Index(book.times, copy=True), copy=False)
+        return pd.DataFrame(columns, book.index(), copy=False)
+
+    def drop_after(self, time: Any) -> int:
+        """Forget the rows dated after `time`, in every series. Returns how many there were."""
+        last, dropped = checked_times(time)[1], 0
+        for book in self.books.values():
+            own = book.moments()
+            if own.axis.dated != last.axis.dated:
+                raise InputError("The time to drop after must be of the same kind as the state's.")
+            clock = own.instants if last.axis.aware else own.instants + own.offsets
+            if not (kept := clock <= last.instants[0]).all():
+                dropped += int((~kept).sum())
+                book.keep(kept)
+                self._relearn(book)
+        return dropped
+
+    def key_of(self, series: Any) -> Any:
+        """The key of `books` for this series, in whichever spelling it was first fed."""
+        series = tuple(series) if isinstance(series, list) else series
+        if isinstance(series, Hashable) and series in self.books:
+            return series
+        spellings = self.__dict__.setdefault("_spellings", {})
+        if len(spellings) != len(self.books):
+            fresh = list(self.books)[len(spellings) :]
+            spellings |= {key_text(key): key for key in fresh}
+        return spellings.get(key_text(series), plain_key(series))
 
     def _new_book(self, times: np.ndarray) -> Book:
         tickets, none = np.empty((0, self.method.ticket_size)), np.empty(0)
         method = copy.deepcopy(self.method)
         return Book(method, times[:0], none, none, none, tickets, np.empty(0, bool))
 
+    def _relearn(self, book: Book) -> None:
+        """Replay the series from its first row. What was issued is still what is shown."""
+        book.keep(np.argsort(book.times, kind="stable"))
+        issued, book.method = book.shown().copy(), copy.deepcopy(self.method)
+        book.learned[:] = False
+        book.method.replay(book.tickets, book.y, book.y_hat, book.y_given_x, book.learned)
+        book.issued = issued
 
-def _checked_times(times: ArrayLike) -> np.ndarray:
-    values = np.atleast_1d(times)
-    if values.dtype.kind == "M":
-        values = values.astype("datetime64[us]")
-    elif values.dtype.kind not in "iuf":
-        try:
-            dates = pd.to_datetime(values, utc=True, format="ISO8601")
-        except (ValueError, TypeError):
-            raise InputError("times must be numbers, or dates such as 2024-01-31.") from None
-        values = dates.tz_localize(None).to_numpy("datetime64[us]")
-    if pd.isna(values).any() or (values[1:] <= values[:-1]).any():
-        raise InputError("times must rise from row to row, with no gap or repeat. Sort them.")
-    return values
+
+def plain_key(key: Any) -> Any:
+    """The key as a value that a state file gives back unchanged."""
+    if isinstance(key, tuple):
+        return tuple(plain_key(part) for part in key)
+    key = key.item() if isinstance(key, np.integer | np.str_) else key
+    return key if type(key) in (str, int) else key_text(key)
+
+
+_DIFFER = "differ from the state (--restate takes them), whose values stand"
+_RESTATED = "were restated, and the series was learned again"
+
+
+class _Reporter:
+    def __init__(self, moments: Moments, of: str) -> None:
+        self.moments, self.of = moments, of
+
+    def __call__(self, rows: np.ndarray, problem: str) -> None:
+        if len(times := self.moments[rows]):
+            warn(f"{len(times)} row(s){self.of} {problem}: {some(map(moment, times.index()), 3)}.")
+
+
+def _match(known: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each time stands among the known ones, and whether it is one of them."""
+    if not len(known) or not len(times):
+        return np.zeros(len(times), int), np.zeros(len(times), bool)
+    at = np.searchsorted(known, times)
+    return at, known[np.minimum(at, len(known) - 1)] == times
+
+
+def _far(book: Book, instants: Floats) -> float:
+    own = book.moments()
+    first, newest = own.instants[[0, -1]] if len(own) else (0.0, 0.0)
+    return far_from(instants, first, newest, len(own), own.axis.dated)
 
 
 def _revisit(
-    book: Book, times: np.ndarray, y: Floats, y_hat: Floats, given: Floats, of: str
-) -> None:
-    """Fill in what has become known about old rows. What was issued or learned stands."""
-    at = np.searchsorted(book.times, times)
-    found = book.times[at] == times
-    unseen = times[~found & ~np.isnan(y_hat)]
-    _report(unseen, of, "are new but older than the state's newest row, and are left out")
-    at, changed = at[found], np.zeros(found.sum(), dtype=bool)
-    open_rows = ~book.learned[at]
-    for stored, values, may_change in (
-        (book.y, y[found], open_rows),
-        (book.y_given_x, given[found], open_rows),
-        (book.y_hat, y_hat[found], False),
+    book: Book, at: np.ndarray, y: Floats, y_hat: Floats, given: Floats, restate: bool
+) -> np.ndarray:
+    """Fill in what has become known about old rows, and mark those unlike what was used."""
+    differ, learned = np.zeros(len(at), dtype=bool), book.learned[at]
+    for stored, values, used in (
+        (book.y, y, learned),
+        (book.y_given_x, given, learned),
+        (book.y_hat, y_hat, True),
     ):
-        take = ~np.isnan(values) & (may_change | np.isnan(stored[at]))
+        known = ~np.isnan(values)
+        clash = known & used & ~np.isnan(stored[at])
+        differ |= clash & ~np.isclose(values, stored[at], rtol=1e-9, atol=0)
+        take = known if restate else known & ~clash
         stored[at[take]] = values[take]
-        changed |= ~np.isnan(values) & ~np.isclose(values, stored[at], rtol=1e-9, atol=0)
-    _report(times[found][changed], of, "differ from the state, whose values stand")
-
-
-def _report(times: Any, of: str, problem: str) -> None:
-    if len(times):
-        warn(f"{len(times)} row(s){of} {problem}: {some(map(moment, times), 3)}.")
+    return differ

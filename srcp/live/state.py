@@ -5,6 +5,7 @@ import weakref
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,15 @@ from filelock import FileLock, Timeout
 
 from srcp.base.errors import InputError, StateError
 from srcp.base.files import read_array, replacing, sha256
-from srcp.live.ledger import ARRAYS, Book, Ledger
+from srcp.base.moments import Axis
+from srcp.live.book import ARRAYS, OPTIONAL_ARRAYS, Book
+from srcp.live.ledger import Ledger, plain_key
 from srcp.methods.framework.interval import Interval
 from srcp.methods.framework.method import Method
 from srcp.methods.framework.registry import method_classes
 
 FORMAT, VERSION = "srcp-state", 2
+SQLITE = b"SQLite format 3\0"
 
 # The digest of each file as an object last read or wrote it, which shows a second writer.
 _known_files: weakref.WeakKeyDictionary[Any, dict[Path, str]] = weakref.WeakKeyDictionary()
@@ -39,10 +43,12 @@ def save(live: Method | Ledger, path: str | Path, *, overwrite: bool = False) ->
     arrays = {"state": method.state, "memory": method.memory}
     arrays |= {f"pending/{at}": one.tickets for at, one in enumerate(method.pending.values())}
     if isinstance(live, Ledger):
-        header["series"] = list(live.books)
+        header["series"] = [plain_key(key) for key in live.books]
+        header["axes"] = [book.axis and astuple(book.axis) for book in live.books.values()]
         for at, book in enumerate(live.books.values()):
             arrays |= {f"{at}/state": book.method.state, f"{at}/memory": book.method.memory}
-            arrays |= {f"{at}/{name}": getattr(book, name) for name in ARRAYS}
+            own = {f"{at}/{name}": getattr(book, name) for name in (*ARRAYS, *OPTIONAL_ARRAYS)}
+            arrays |= {name: array for name, array in own.items() if array is not None}
     with locked(path):
         known = _known_files.setdefault(live, {})
         if path.exists() and not overwrite and known.get(path) != sha256(path):
@@ -50,12 +56,24 @@ def save(live: Method | Ledger, path: str | Path, *, overwrite: bool = False) ->
                 f"{path} holds a state that this object did not load, or another writer has "
                 "changed it since. Load it again, or pass overwrite=True."
             )
-        with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-            archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header, indent=1))
-            for name, array in arrays.items():
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.save(member, array, allow_pickle=False)
+        with replacing(path) as scratch:
+            try:
+                _write(scratch, header, arrays)
+                with zipfile.ZipFile(scratch) as archive:  # never trade a good file for a bad one
+                    _read(archive, path)
+            except (TypeError, ValueError, KeyError) as error:
+                raise StateError(
+                    f"{path} is left as it was, since this state could not be read back ({error})."
+                ) from None
         known[path] = sha256(path)
+
+
+def _write(path: Path, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header, indent=1))
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
 
 
 def load(path: str | Path, like: Method | Ledger | None = None) -> Any:
@@ -67,6 +85,11 @@ def load(path: str | Path, like: Method | Ledger | None = None) -> Any:
     # Taken first: if a writer slips in before the read, the next save is refused, not lost.
     digest = sha256(path)
     with path.open("rb") as handle:
+        if handle.read(len(SQLITE)) == SQLITE:
+            raise StateError(
+                f"{path} is a state of `srcp intervals`: carry on with that command. If it was "
+                f"migrated, the file that this call reads is kept as {path.name}.v1."
+            )
         try:
             live = _read(zipfile.ZipFile(handle), path)
         except StateError:
@@ -107,6 +130,7 @@ def describe(live: Method | Ledger) -> dict[str, Any]:
 
 
 def _describe_pending(key: Any, interval: Interval) -> dict[str, Any]:
+    key = key.item() if isinstance(key, np.integer) else key
     if not isinstance(key, str | int) or not isinstance(interval, Interval):
         raise InputError(f"pending must map strings or integers to intervals; see the key {key!r}.")
     return {"key": key, "single": interval.single}
@@ -145,13 +169,22 @@ def _read(archive: zipfile.ZipFile, path: Path) -> Method | Ledger:
     if header["kind"] == "method":
         return method
     ledger = Ledger(method, header["intermediate_horizon"])
+    members = set(archive.namelist())
     for at, name in enumerate(header["series"]):
-        arrays = [array(f"{at}/{part}") for part in ARRAYS]
-        book = ledger.books[name] = Book(restored(f"{at}/"), *arrays)
-        _require(len({len(part) for part in arrays}) == 1, "a series' lengths differ")
+        present = [*ARRAYS, *(part for part in OPTIONAL_ARRAYS if f"{at}/{part}.npy" in members)]
+        arrays: dict[str, Any] = {part: array(f"{at}/{part}") for part in present}
+        axis = header["axes"][at] if "axes" in header else None
+        book = Book(restored(f"{at}/"), axis=axis and Axis(*axis), **arrays)
+        _require(len({len(part) for part in arrays.values()}) == 1, "a series' lengths differ")
         book.tickets = book.method.upgraded_tickets(book.tickets)
         _require(book.tickets.shape[1:] == (method.ticket_size,), "a series has the wrong shape")
+        ledger.books[_as_key(name)] = book
     return ledger
+
+
+def _as_key(stored: Any) -> Any:
+    """JSON turns a tuple into a list."""
+    return tuple(map(_as_key, stored)) if isinstance(stored, list) else stored
 
 
 def _require(holds: bool, otherwise: str) -> None:

@@ -98,11 +98,11 @@ def _unevenness(times: pd.DatetimeIndex) -> float:
 
 
 def _nearer(readings: dict[str, Moments], newest: float, gap: float) -> str | None:
-    """The order whose dates all lie close to the state's newest, while the other's do not."""
-    away = {order: np.abs(one.instants - newest).max() for order, one in readings.items()}
+    """The order whose dates all lie close to the next one due, while the other's do not."""
+    away = {order: np.abs(one.instants - newest - gap).max() for order, one in readings.items()}
     close, far = sorted(away, key=away.__getitem__)
     reach = (len(readings[close]) + 7) * max(gap, DAY)
-    return close if away[close] <= reach and away[far] >= 2 * max(away[close], gap) else None
+    return close if away[close] <= reach and away[far] > 2 * away[close] + DAY else None
 
 
 def _failure(texts: list[str], order: str) -> BadCell | None:

@@ -1,0 +1,156 @@
+"""The flags of the commands that read a table. Nothing heavy is imported, so --help is quick."""
+
+import argparse
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from srcp.base.errors import InputError
+from srcp.base.paths import config_names
+
+
+class _LastWins(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        if (earlier := getattr(namespace, self.dest)) not in (None, values):
+            print(
+                f"srcp: warning: {option_string} is given twice, so {earlier} is ignored. For "
+                "several targets at once, use `srcp intervals --coverage 80 95`.",
+                file=sys.stderr,
+            )
+        setattr(namespace, self.dest, values)
+
+
+def calibrate_flags(parser: argparse.ArgumentParser) -> None:
+    _file_flags(parser, "CSV, TSV, xlsx or Parquet; rows without an outcome are welcome")
+    parser.add_argument("--pdf", action="store_true", help="also write the figures as PDF")
+    add = _method_flags(parser, "sr_adaptive")
+    add(
+        "--alpha",
+        type=float,
+        action=_LastWins,
+        metavar="A",
+        help="the target share of misses (default: 0.1)",
+    )
+    add("--intermediate-horizon", type=int, metavar="H", help="rows until y_given_x is known")
+    add("--window", type=int, default=100, help="rows of sliding coverage (default: 100)")
+    _column_flags(parser, "calibrate each of their values apart")
+    _state_flags(parser)
+    _reading_flags(parser)
+
+
+def intervals_flags(parser: argparse.ArgumentParser) -> None:
+    _file_flags(parser, "CSV, TSV, xlsx or Parquet, or a folder of Parquet files")
+    add = parser.add_argument
+    add("--format", choices=["csv", "parquet"], default="csv", help="of the table (default: csv)")
+    add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--scratch", type=Path, metavar="DIR", help="a folder that the workers share")
+    add = _method_flags(parser, "auto")
+    add(
+        "--coverage",
+        type=float,
+        nargs="+",
+        action="extend",
+        metavar="C",
+        help="one or several, as in 80 95 (default: 90)",
+    )
+    add(
+        "--side",
+        choices=["both", "upper", "lower"],
+        default="both",
+        help="spend all misses on one bound",
+    )
+    add(
+        "--season",
+        type=int,
+        metavar="N",
+        help="steps in a cycle; 1 for none (default: from the times)",
+    )
+    add = _column_flags(parser, "the series' key (default: unique_id)")
+    add("--cutoff", metavar="COL", help="the last time known to a forecast (default: cutoff)")
+    _state_flags(parser)
+    _reading_flags(parser)
+
+
+def _file_flags(parser: argparse.ArgumentParser, kinds: str) -> None:
+    add = parser.add_argument
+    add("file", type=Path, nargs="?", help=kinds)
+    add("--out", type=Path, metavar="DIR", help="the run folder (default: a new one in outputs/)")
+    add("--overwrite", action="store_true", help="replace other results in the run folder")
+
+
+def _method_flags(parser: argparse.ArgumentParser, default: str) -> Any:
+    add, methods = parser.add_argument_group("intervals").add_argument, config_names("method")
+    add("--method", default=default, metavar="M", help=f"{', '.join(methods)} (default: {default})")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="as in k=50")
+    add("--horizon", type=int, metavar="H", help="rows until an outcome is known (default: 1)")
+    add("--floor", type=float, metavar="X", help="no bound lies below this")
+    add("--cap", type=float, metavar="X", help="no bound lies above this")
+    add("--level", type=float, default=0.01, help="the chance of a false alarm (default: 0.01)")
+    return add
+
+
+def _column_flags(parser: argparse.ArgumentParser, series: str) -> Any:
+    add = parser.add_argument_group("columns").add_argument
+    add("--y", default="y", metavar="COL", help="the outcome (default: y)")
+    add("--y-hat", default="y_hat", metavar="COL", help="the forecast (default: y_hat)")
+    add("--y-given-x", metavar="COL", help="the forecast from the true x (default: y_given_x)")
+    add("--time", metavar="COL", help="dates or step numbers (default: found in the file)")
+    add("--series", nargs="+", metavar="COL", help=series)
+    return add
+
+
+def _state_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("from night to night").add_argument
+    add("--state", type=Path, metavar="PATH", help="carry on from this state, and update it")
+    add("--restate", action="store_true", help="take corrected values, and relearn their series")
+    add("--allow-far", action="store_true", help="admit rows dated far beyond their series")
+    add("--drop-after", metavar="TIME", help="first remove the state's rows dated after this")
+
+
+def _reading_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("where the file is ambiguous").add_argument
+    add("--timezone", metavar="ZONE", help="of times with no offset, as in Europe/Berlin")
+    add("--date-order", choices=["dmy", "mdy"], help="how to read 2/1/1997")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark")
+    add("--encoding", help="as in cp1250")
+    add("--sheet", help="the sheet of a workbook")
+
+
+def settle(arguments: argparse.Namespace) -> None:
+    """Finish what argparse cannot: a file after --series, and flags that need another."""
+    if arguments.file is None and len(arguments.series or ()) > 1:
+        arguments.file = Path(arguments.series.pop())
+    if arguments.file is None:
+        raise InputError(f"Name the file to read. See `srcp {arguments.command} --help`.")
+    if isinstance(arguments.series, list) and len(arguments.series) == 1:
+        arguments.series = arguments.series[0]
+    if (arguments.restate or arguments.drop_after) and not arguments.state:
+        raise InputError("--restate and --drop-after change a state: name it with --state.")
+
+
+def new_folder() -> Path:
+    return Path(f"outputs/{datetime.now():%Y-%m-%d_%H-%M-%S_%f}")
+
+
+def method_settings(assignments: list[str]) -> dict[str, Any]:
+    """The values of --set."""
+    settings = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, as in --set k=50; got {assignment!r}.")
+        settings[name.strip()] = _value(text)
+    return settings
+
+
+def _value(text: str) -> Any:
+    import yaml
+
+    for parse in (int, float, yaml.safe_load):  # YAML alone would take 1e-3 for text
+        try:
+            return None if text.lower() == "none" else parse(text)
+        except (ValueError, yaml.YAMLError):
+            continue
+    return text

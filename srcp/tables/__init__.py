@@ -1,0 +1,1 @@
+"""A table of many series in, intervals and a diagnosis out."""

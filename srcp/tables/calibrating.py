@@ -1,0 +1,204 @@
+"""A file of logged predictions through a `Ledger`, into a run folder with the whole history."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from srcp.base import checks
+from srcp.base.errors import InputError, MissingColumn, collecting_warnings, some, warn
+from srcp.base.files import sha256
+from srcp.base.progress import track
+from srcp.base.text import digest
+from srcp.live import state
+from srcp.live.ledger import Ledger
+from srcp.methods.framework import registry
+from srcp.output.folder import Folder
+from srcp.output.run_files import write_run
+from srcp.reading import header
+from srcp.reading.options import ReadOptions
+from srcp.reading.table import Table, read_table
+from srcp.reading.times import Near
+from srcp.scoring.results import Result, Scoring, Track
+from srcp.tables.limits import Limits
+
+SERIES_WORTH_A_BAR = 200
+# Left out of config.yaml while unset, so that a rerun still knows a version-1 folder for its own.
+_LATER = ("timezone", "floor", "cap", "restate", "allow_far", "drop_after")
+
+
+@dataclass
+class Calibration:
+    """The flags of `srcp calibrate`. `settings` are the method's."""
+
+    file: Path
+    method: str = "sr_adaptive"
+    settings: dict[str, Any] = field(default_factory=dict)
+    state: Path | None = None
+    intermediate_horizon: int | None = None
+    window: int = 100
+    level: float = 0.01
+    y: str = "y"
+    y_hat: str = "y_hat"
+    y_given_x: str | None = None
+    time: str | None = None
+    series: str | list[str] | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    timezone: str | None = None
+    floor: float | None = None
+    cap: float | None = None
+    restate: bool = False
+    allow_far: bool = False
+    drop_after: str | None = None
+
+
+def calibrate_file(
+    asked: Calibration, out: Path, overwrite: bool = False, pdf: bool = False
+) -> Result:
+    with ExitStack() as stack:
+        notes = stack.enter_context(collecting_warnings())
+        method, limits = (
+            registry.create(asked.method, **asked.settings),
+            Limits(asked.floor, asked.cap),
+        )
+        scoring = Scoring(
+            method.alpha, method.horizon, asked.window, checks.alarm_level(asked.level)
+        )
+        ledger = Ledger(method, asked.intermediate_horizon)
+        if asked.state:
+            stack.enter_context(state.locked(asked.state))
+            ledger = _resumed(ledger, asked.state, asked.drop_after)
+        table = _read(asked, method.needs_y_given_x, _near(ledger))
+        frames = _feed(ledger, table, asked)
+        _limit(list(frames.values()), limits)
+        tracks = [Track(name, rows, scoring) for name, rows in frames.items()]
+        config, digests = _config(asked, ledger), {asked.file.name: sha256(asked.file)}
+        folder = Folder(out, _identity(asked, ledger, config, digests), overwrite, "--overwrite")
+        title = f"{asked.method} on {asked.file.name}"
+        result = Result(title, tracks, "series", config, digests, table.notes + notes)
+        if short := result.too_short:
+            result.notes.insert(0, _too_short(short, ledger))
+        # The state goes first: it can give the results again, but they cannot give it.
+        if asked.state:
+            state.save(ledger, asked.state)
+        write_run(folder, result, pdf)
+    return result
+
+
+def _resumed(fresh: Ledger, path: Path, drop_after: str | None) -> Ledger:
+    if not path.exists():
+        warn(f"Started a new state at {path}.")
+        return fresh
+    ledger: Ledger = state.load(path, like=fresh)
+    if drop_after is not None:
+        numbered = any(book.times.dtype.kind != "M" for book in ledger.books.values())
+        dropped = ledger.drop_after(pd.to_numeric(drop_after, "coerce") if numbered else drop_after)
+        warn(f"Removed {dropped} row(s) dated after {drop_after} from the state.")
+    return ledger
+
+
+def _near(ledger: Ledger) -> Near | None:
+    times = max((book.moments().instants for book in ledger.books.values()), key=len, default=[])
+    return (times[-1], float(np.median(np.diff(times)))) if len(times) > 1 else None
+
+
+def _read(asked: Calibration, needs_given: bool, near: Near | None) -> Table:
+    given, required = asked.y_given_x or "y_given_x", bool(needs_given or asked.y_given_x)
+    options = ReadOptions(
+        asked.date_order, asked.decimal, asked.encoding, asked.sheet, asked.timezone
+    )
+    columns = [asked.y, asked.y_hat, given]
+    if len(set(columns)) < len(columns):
+        raise InputError("--y, --y-hat and --y-given-x must name three different columns.")
+    try:
+        table = read_table(
+            asked.file,
+            columns if required else columns[:2],
+            optional=[] if required else [given],
+            time=asked.time,
+            series=asked.series,
+            options=options,
+            near=near,
+        )
+    except MissingColumn as error:
+        flags = {asked.y: "--y", asked.y_hat: "--y-hat", given: "--y-given-x, or use --method aci"}
+        if error.name not in flags:
+            raise
+        raise MissingColumn(f"{error} Name it with {flags[error.name]}.", error.name) from None
+    if asked.state and table.times is None:
+        raise InputError("--state recognises rows by their time: name that column with --time.")
+    if header.position(table.names, "cutoff") is not None:
+        warn(
+            "The column 'cutoff' is ignored here, so all steps share one width and may miss the "
+            "target apart. `srcp intervals` gives each step its own."
+        )
+    table.values = table.values.reindex(columns=columns)
+    return table
+
+
+def _feed(ledger: Ledger, table: Table, asked: Calibration) -> dict[str, pd.DataFrame]:
+    """Each series' rows so far, those known from the state included."""
+    if ledger.books and ("" in ledger.books) != (table.series is None):
+        raise InputError("Pass --series in every run on this state, or in none.")
+    values, frames = table.values.to_numpy(), {}
+    labels = np.full(len(values), "") if table.series is None else table.series
+    groups = list(pd.Series(np.arange(len(values))).groupby(labels, observed=True).indices.items())
+    many = len(groups) >= SERIES_WORTH_A_BAR
+    choices = {"restate": asked.restate, "allow_far": asked.allow_far or not asked.state}
+    for name, rows in track(groups, "Calibrating each series") if many else groups:
+        times = np.arange(len(rows)) if table.moments is None else table.moments[rows]
+        y, y_hat, given = values[rows].T
+        frames[ledger.key_of(name)] = ledger.feed(times, y, y_hat, given, name, **choices)
+    every = {str(k): frames[k] if k in frames else ledger.frame(k) for k in ledger.books}
+    if not any(len(frame) for frame in every.values()):
+        raise InputError(f"{asked.file}: the column {asked.y_hat!r} has no values.")
+    return {name: every[name] for name in sorted(every) if len(every[name])}
+
+
+def _limit(frames: list[pd.DataFrame], limits: Limits) -> None:
+    y, lower = (
+        np.concatenate([frame[name].to_numpy() for frame in frames]) for name in ("y", "lower")
+    )
+    for note in limits.notes(limits.count(y, lower)):
+        warn(note)
+    for frame in frames if limits.any else ():
+        frame["lower"], frame["upper"] = limits.clip(frame["lower"]), limits.clip(frame["upper"])
+        answered = frame["status"].isin(["ok", "fallback"])
+        frame["radius"] = frame["radius"].mask(answered, (frame["upper"] - frame["lower"]) / 2)
+        inside = answered & frame["y"].between(frame["lower"], frame["upper"])
+        frame["covered"] = inside.astype("boolean").mask(frame["y"].isna())
+
+
+def _config(asked: Calibration, ledger: Ledger) -> dict[str, Any]:
+    settings = state.describe(ledger)["settings"]
+    unset = [name for name in ledger.method.later_fields if not settings.get(name)]
+    config = {
+        "method": {"name": asked.method} | {k: v for k, v in settings.items() if k not in unset}
+    }
+    for one in fields(asked):
+        value = getattr(asked, one.name)
+        if one.name not in ("method", "settings") and not (
+            one.name in _LATER and value is one.default
+        ):
+            config[one.name] = str(value) if isinstance(value, Path) else value
+    return config
+
+
+def _identity(asked: Calibration, ledger: Ledger, config: Any, digests: Any) -> str:
+    """Runs on one state may share a folder, as each holds all the rows of the last."""
+    if not asked.state:
+        return digest([config, digests])
+    first = next(iter(ledger.books.values()))
+    return digest([config["method"], asked.state.resolve(), first.times[:1], first.y_hat[:1]])
+
+
+def _too_short(names: list[str], ledger: Ledger) -> str:
+    which = "The file is" if names == [""] else f"The series {some(names, 20)}:"
+    cure = "Add rows, or lower --set warmup=N." if ledger.method.adaptive else "Add rows."
+    return f"{which} too short to score, as no row past warm-up has an outcome. {cure}"

@@ -1,0 +1,69 @@
+"""A floor and a cap on the bounds, and the notes that go with them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+
+WORTH_A_FLOOR = 0.05  # the share of negative lower bounds from which a floor is suggested
+
+
+@dataclass(frozen=True)
+class Limits:
+    floor: float | None = None
+    cap: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in (("floor", self.floor), ("cap", self.cap)):
+            if value is not None and not (checks.is_number(value) and value == value):
+                raise InputError(f"{name} must be a number, got {value!r}.")
+        if self.low >= self.high:
+            raise InputError(f"floor ({self.floor}) must lie below cap ({self.cap}).")
+
+    @property
+    def low(self) -> float:
+        return -math.inf if self.floor is None else float(self.floor)
+
+    @property
+    def high(self) -> float:
+        return math.inf if self.cap is None else float(self.cap)
+
+    @property
+    def any(self) -> bool:
+        return self.floor is not None or self.cap is not None
+
+    def clip(self, bounds: Any) -> Any:
+        return np.clip(bounds, self.low, self.high)
+
+    def count(self, y: Floats, lower: Floats) -> np.ndarray:
+        """What `notes` needs. The counts of a table's parts add up."""
+        finite = np.isfinite(lower)
+        marks = y < self.low, y > self.high, y < 0, y >= 0, finite & (lower < 0), finite
+        return np.array([np.count_nonzero(mark) for mark in marks])
+
+    def notes(self, counts: np.ndarray) -> list[str]:
+        below, above, negative, others, negative_bounds, bounds = counts.tolist()
+        notes = [
+            f"{count:,} outcome(s) lie {where}, so no interval can cover them."
+            for count, where in (
+                (below, f"below the floor of {self.low:g}"),
+                (above, f"above the cap of {self.high:g}"),
+            )
+            if count
+        ]
+        if (
+            self.floor is None
+            and others
+            and not negative
+            and negative_bounds > WORTH_A_FLOOR * bounds
+        ):
+            notes.append(
+                f"No outcome is negative, but {negative_bounds / bounds:.0%} of the lower bounds "
+                "are. If none can be, pass --floor 0."
+            )
+        return notes
