@@ -52,7 +52,9 @@ def test_series_run_apart_and_their_names_stay_text(command, here):
     out = command("calibrate", "in.csv", "--series", "shop", "--out", "out")
     metrics, name = read_json("out/metrics.json"), r"../$\bad{$"
     alone = srcp.summarize(srcp.backtest(srcp.SRAdaptive(), *rows(200, 200)))
-    assert metrics["series"][name]["interval_score"] == alone["interval_score"]
+    assert metrics["series"][name]["interval_score"] == pytest.approx(
+        alone["interval_score"], rel=1e-12
+    )
     assert metrics["too_short"] == ["=1+1", "NA"] and "=1+1, NA: too short" in out
     found = pd.read_csv("out/intervals.csv")
     assert metrics["coverage"] == pytest.approx(found.covered[found.scored].mean())

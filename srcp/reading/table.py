@@ -104,11 +104,8 @@ def _order(
         if header.position(file.names, "cutoff") is not None:
             cure = " For forecasts from several cutoffs, use `srcp intervals`."
         elif not cure:
-            cure = (
-                " If they are different series, pass --series"
-                + " with every key column" * keyed
-                + "."
-            )
+            which = " with every key column" if keyed else ""
+            cure = f" If they are different series, pass --series{which}."
         raise DuplicateTime(
             f"rows {file.row_numbers(first)} and {file.row_numbers(second)} have a duplicate time, "
             f"{str(moments[[first]].index()[0]).removesuffix(' 00:00:00')}. Keep one.{cure}"
