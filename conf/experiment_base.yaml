@@ -18,4 +18,5 @@ experiment:
   overrides: []  # for every method
   methods: ???
   only_in: {}  # further overrides, by protocol or setting, then by method or `all`
+  paper_runs: 50  # how many runs a printed value is the mean of; null compares it with our range
   steps: {}  # by method: a key, and the values that each get a run

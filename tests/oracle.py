@@ -174,3 +174,41 @@ class DtACI:
                 self.learn(issued[row - horizon], scores[row - horizon])
             issued.append(self.issue())
         return [one[0] if one else math.nan for one in issued]
+
+
+def sr_published(y, y_hat, given, grid, warmup, test_size, horizon=1, steer_first=False):
+    """The radius and level of each row at alpha = 0.1. `steer_first` moves the level as
+    `sr_adaptive` does, before the choice."""
+    total, *stages = parts(y, y_hat, given)
+    alpha_t, level, current, issued = 0.1, 0.05, None, []
+    for due in range(-horizon, len(y) - horizon):
+        if due + 1 >= warmup:
+            then, window = issued[due], slice(due + 1 - 100, due + 1)
+            miss = bool(then) and total[due] > then["radius"]
+            step = 0.01 * (0.1 - miss) if then else 0.0
+            alpha_t += step * steer_first
+            q = np.array([np.quantile(stage[window], 1 - level) for stage in stages])
+            pairs = np.array(list(product(grid, grid)))
+            misses = (total[window] > (pairs[:, :1] * q[0] + pairs[:, 1:] * q[1])).sum(axis=1)
+            kept = pairs[p_values(misses, test_size, alpha_t) <= 0.3 / len(pairs)]
+            pair, radius = then["pair"] if then else pairs[-1], math.inf
+            if alpha_t <= 0 or len(kept) == 0:
+                level, step = max(level - 0.01, 0.001), 0.01 * 0.1
+            else:
+                errors = np.array([stage[due] for stage in stages])
+                over = np.maximum(errors - pair * then["q"], 0) if then else np.zeros(2)
+                bad = miss or (bool(then) and then["radius"] == math.inf)
+                pair = _select_published(kept, pair, over, bad)
+                radius = pair[0] * q[0] + pair[1] * q[1]
+            current = {"radius": radius, "pair": pair, "q": q, "level": alpha_t}
+            alpha_t += step * (not steer_first)
+        issued.append(current)
+    return np.array([[one["radius"], one["level"]] if one else [np.nan] * 2 for one in issued])
+
+
+def _select_published(kept, pair, over, bad):
+    first, other = (0, 1) if over[0] > over[1] else (1, 0)
+    for j in (first, other):
+        kept = kept[kept[:, j] > pair[j] if over[j] > 0 or bad else kept[:, j] < pair[j]]
+    signs = (1, -1) if over[first] > 0 else (1, 1) if bad else (-1, -1)
+    return min(kept, key=lambda p: (signs[0] * p[first], signs[1] * p[other]), default=pair)

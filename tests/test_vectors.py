@@ -8,6 +8,7 @@ import pytest
 import srcp
 from srcp.methods.baselines.dtaci import update_experts
 
+import oracle
 from helpers import ROOT
 
 BASE = pd.read_csv(ROOT / "tests/vectors/baselines.csv")
@@ -52,19 +53,26 @@ def test_dtaci_experts():
     close(levels, BASE.dtaci_alpha)
 
 
-PUBLISHED = srcp.SRAdaptivePublished(grid=np.linspace(0, 1, 12), warmup=101, test_size=75)
-
-
-@pytest.mark.parametrize(
-    ("column", "method", "horizon"),
-    [
-        ("radius", srcp.SRAdaptive(), 1),
-        ("radius_h6", srcp.SRAdaptive(), 6),
-        ("radius_published", PUBLISHED, 1),
-    ],
-)
-def test_sr_adaptive(column, method, horizon):
-    frame = srcp.backtest(method, SR.y, SR.y_hat, SR.y_given_x, horizon)
+@pytest.mark.parametrize(("column", "horizon"), [("radius", 1), ("radius_h6", 6)])
+def test_sr_adaptive(column, horizon):
+    frame = srcp.backtest(srcp.SRAdaptive(), SR.y, SR.y_hat, SR.y_given_x, horizon)
     close(frame.radius.where(frame.status != "warmup"), SR[column])
     if column == "radius":
         close(frame[["a", "b"]], SR[["a", "b"]])
+
+
+PUBLISHED = {"grid": np.linspace(0, 1, 12), "warmup": 101, "test_size": 75}
+STREAM = SR[["y", "y_hat", "y_given_x"]].to_numpy().T
+
+
+def test_the_published_oracle():
+    """The vector moves the level before the choice, which the authors' code does not."""
+    close(oracle.sr_published(*STREAM, **PUBLISHED, steer_first=True)[:, 0], SR.radius_published)
+
+
+@pytest.mark.parametrize("horizon", [1, 6])
+def test_the_published_variant_moves_its_level_after_the_choice(horizon):
+    frame = srcp.backtest(srcp.SRAdaptivePublished(**PUBLISHED), *STREAM, horizon)
+    assert (frame.status == "abstain").any()
+    frame.loc[frame.status == "warmup", "radius"] = np.nan
+    close(frame[["radius", "alpha_t"]], oracle.sr_published(*STREAM, **PUBLISHED, horizon=horizon))

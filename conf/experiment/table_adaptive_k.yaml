@@ -12,11 +12,12 @@ experiment:
   name: table_adaptive_k
   title: "Table 11: the window k"
   kind: table
+  paper_runs: 1  # the printed values behave as single runs: see docs/reproduction.md
   label: k=${setting}
   overrides: [data=structural]
   methods:
     sr_adaptive: [method=sr_adaptive, "method.k=${setting}"]
-    aci: [method=aci]
+    aci: [method=aci, "method.k=${setting}"]
     pid: [method=pid]
     ocid: [method=ocid]
   metrics: [mean_half_width, min_window_coverage, coverage]

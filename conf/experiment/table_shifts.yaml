@@ -20,7 +20,6 @@ experiment:
     wsc: [method=wsc]
     cc: [method=cc]
   only_in:
-    strict: {sr: [method.c=0.01, method.d=0.01]}
     gradual_upstream: {sr sensitive: [method.c=0.05]}
     rapid_upstream: {sr sensitive: [method.c=0.05]}
     gradual_downstream: {sr sensitive: [method.d=0.05]}

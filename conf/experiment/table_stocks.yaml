@@ -3,10 +3,18 @@ defaults:
   - /experiment_base
   - _self_
 
+hydra:
+  sweeper:
+    params:
+      seed: 0,1,2,3,4  # of the network: the data is the same for all
+
+seeds: 5
+
 experiment:
   name: table_stocks
   title: "Table 7: stocks"
   kind: table
+  paper_runs: null  # one network, so the table gives our range
   label: stocks
   overrides: [data=stocks]
   methods:

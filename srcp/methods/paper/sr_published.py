@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
+from srcp.methods.framework.stages import ALPHA_T
 from srcp.methods.kernels import window
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import linear_quantile
@@ -66,13 +69,12 @@ def _select(
 @kernel
 def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
     parts = split_row(y, ticket[Y_HAT], y_given_x)
-    steer_level(s, ticket, y)
     for ring in range(3):
         window.slide(memory[ring], memory[CAL_TOTAL + ring], s.seen, s.k, parts[ring])
     if s.seen + 1 < s.warmup:
         return
     rows, top = min(s.seen + 1, s.k), s.grid[s.steps - 1]
-    s.c_used, s.d_used = s.c, s.d
+    s.c_used, s.d_used, s.alpha_used = s.c, s.d, s.alpha_t
     s.q1 = linear_quantile(memory[CONF_UPSTREAM, :rows], s.c)
     s.q2 = linear_quantile(memory[CONF_DOWNSTREAM, :rows], s.d)
     if ticket[STATUS] == WARMUP:
@@ -95,6 +97,18 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
         else:
             s.step_b, s.step_a = _select(s, held[::-1], q[::-1], over[::-1], bad, passing)
         s.radius = s.grid[s.step_a] * s.q1 + s.grid[s.step_b] * s.q2
+    # The level moves only now, after the choice, and an abstention ignores the outcome at hand.
+    if s.radius == NO_ANSWER:
+        s.alpha_t += s.gamma * s.alpha
+    else:
+        steer_level(s, ticket, y)
+
+
+@kernel
+def _issue(s: State, memory: Floats, ticket: Floats) -> None:
+    sr_adaptive.issue_current(s, memory, ticket)
+    if ticket[STATUS] != WARMUP:
+        ticket[ALPHA_T] = s.alpha_used
 
 
 @dataclass(eq=False, kw_only=True)
@@ -108,11 +122,17 @@ class SRAdaptivePublished(sr_adaptive.SRAdaptive):
     fwer: str = "bonferroni"
     test_size: int | None = None
 
-    rule = Rule(sr_adaptive.issue_current, _learn)
+    rule = Rule(_issue, _learn)
+    later_fields = ("alpha_used",)
 
     def _initial_state(self) -> dict[str, Any]:
         size = self.k if self.test_size is None else self.test_size
-        return super()._initial_state() | {"test_size": checks.whole("test_size", size)}
+        state = super()._initial_state()
+        return state | {"test_size": checks.whole("test_size", size), "alpha_used": state["alpha"]}
+
+    def _upgraded_memory(self, state: np.ndarray, memory: Floats) -> Floats:
+        state["alpha_used"] = state["alpha_t"]
+        return memory
 
     def _warn_if_window_is_short(self) -> None:
         """Its test does not count the window's rows, so no `k` is too short for it."""
