@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given as drawing
 from hypothesis import strategies as st
+from numpy.lib.recfunctions import drop_fields
 from statsmodels.tsa.forecasting.theta import ThetaModel
 
 import srcp
-from srcp.methods.kernels.risk import allowed_misses
+from srcp.methods.kernels.risk import allowed_misses, follow_size
 
 import oracle
 from helpers import rows
@@ -60,6 +61,27 @@ def test_allowed_misses_is_the_last_count_that_passes(size, risk, delta, mixing)
     most = allowed_misses(size, risk, delta, -1.0 if mixing is None else mixing)
     assert most < 0 or oracle.p_values(most, size, risk, mixing) <= delta * (1 + 1e-7)
     assert oracle.p_values(most + 1, size, risk, mixing) > delta * (1 - 1e-7)
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"alpha": 0.5, "delta": 0.5}, {"delta": 1e-7}, {"tau": 0.95}, {"mixing": 0.2}]
+)
+def test_the_running_count_of_allowed_misses_is_the_full_sums(settings):
+    s = srcp.SR(**settings).state[0]
+    for size in [*range(1, 400), *range(400, 1_000_000, 9973)]:
+        follow_size(s, size)
+        assert s["allowed"] == allowed_misses(size, s["alpha"] + s["tau"], s["delta"], s["mixing"])
+
+
+@group("sc")
+@pytest.mark.parametrize("order", [np.array, np.sort, lambda v: -np.sort(-v), np.round])
+@pytest.mark.parametrize("rho", [1.0, 0.999, 0.9])
+def test_a_deep_tree_in_any_order_stays_in_its_room(order, rho):
+    scores = order(abs(rows(20_000)[0]))
+    for alpha in (0.13, 0.5, 0.9999):
+        method = srcp.WSC(alpha, rho=rho).calibrate(scores, 0 * scores)
+        assert method.predict(0).radius == oracle.weighted_quantile(scores, alpha, rho)
+    assert method.memory[0, 0, 0] < method.memory.shape[1]
 
 
 @group("sr_quantile")
@@ -195,3 +217,12 @@ def test_settings_change_only_through_set_params():
     with pytest.raises(AttributeError, match="set_params"):
         method.alpha = 0.2
     assert method.set_params(alpha=0.2).state["alpha"] == 0.2
+
+
+@group("published")
+def test_a_version_1_state_of_the_published_variant_opens():
+    method, upgraded = srcp.SRAdaptivePublished().calibrate(*rows()), srcp.SRAdaptivePublished()
+    upgraded.restore(drop_fields(method.state, "alpha_used", usemask=False), method.memory.copy())
+    assert upgraded.state["alpha_used"] == method.state["alpha_t"]
+    old, new = (srcp.backtest(one, *rows(seed=1)).radius for one in (method, upgraded))
+    assert old.equals(new)

@@ -66,7 +66,7 @@ def _floats(block: pd.DataFrame) -> list[bytes]:
 def _cells(values: pd.Series) -> list[bytes]:
     if values.dtype.kind == "i":
         return values.to_numpy().astype("S").tolist()
-    if values.dtype.kind == "M":
+    if values.dtype.kind == "M" and values.dt.tz is None:
         times = values.to_numpy()
         unit = next(u for u in ("D", "s", "us", "ns") if (times.astype(f"M8[{u}]") == times).all())
         return times.astype(f"M8[{unit}]").astype("S").tolist()

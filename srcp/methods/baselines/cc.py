@@ -8,16 +8,17 @@ import numpy as np
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.base.jit import State, kernel
-from srcp.methods.framework.families import HeldOutMethod, warming
+from srcp.base.jit import State, entry_point, kernel
+from srcp.methods.framework.families import HeldOutMethod, first_layout_scores, warming
 from srcp.methods.framework.stages import StagedMethod, settle_sum
 from srcp.methods.kernels import tree
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import conformal_mass
 from srcp.methods.kernels.ticket import Y_HAT
-from srcp.methods.kernels.tree import VALUE
 
 UPSTREAM, DOWNSTREAM, FORECASTS = range(3)  # the trees; `s.roots` serves that of y_hat alone
+LOG = 3  # after the trees, the same three values of each row in order of arrival
+ROWS_A_LINE = tree.WIDTH
 REFIT_GROWTH = 1.25  # refitting at geometric sizes keeps the whole cost at n log n
 LLOYD_ROUNDS = 30
 
@@ -42,25 +43,41 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
 
 
 @kernel
-def _assign(s: State, memory: Floats, node: int) -> None:
-    roots = s.cluster_roots[_nearest(s, memory[FORECASTS, node, VALUE])]
-    for stage in range(2):
-        roots[stage] = tree.insert(memory[stage], roots[stage], node, memory[stage, node, VALUE])
+def _place(row: int, value: int) -> tuple[int, int, int]:
+    return LOG, row // ROWS_A_LINE, value * ROWS_A_LINE + row % ROWS_A_LINE
 
 
 @kernel
-def _fit_centres(s: State, forecasts: Floats, count: int) -> None:
+def _assign(s: State, memory: Floats, row: int) -> None:
+    roots = s.cluster_roots[_nearest(s, memory[_place(row, FORECASTS)])]
+    for stage in range(2):
+        score = memory[_place(row, stage)]
+        roots[stage] = tree.insert(memory[stage], roots[stage], row + 1, score, 1.0)
+
+
+@kernel
+def _record(s: State, memory: Floats, row: int, u: float, r2: float, y_hat: float) -> None:
+    for at, value in enumerate((u, r2, y_hat)):
+        memory[_place(row, at)] = value
+    _assign(s, memory, row)
+    if len(s.centres) > 1:
+        s.roots[FORECASTS] = tree.insert(memory[FORECASTS], s.roots[FORECASTS], row + 1, y_hat, 1.0)
+
+
+@kernel
+def _fit_centres(s: State, memory: Floats, count: int) -> None:
     """K-means in one dimension, started from evenly spaced quantiles so as to need no seed."""
     clusters = len(s.centres)
     for cluster in range(clusters):
         rank = (cluster + 0.5) / clusters * count
-        s.centres[cluster] = tree.select(forecasts, s.roots[FORECASTS], rank)
+        s.centres[cluster] = tree.select(memory[FORECASTS], s.roots[FORECASTS], rank, 0, 1.0)
     for _ in range(LLOYD_ROUNDS):
         for cluster in range(clusters):
             s.sums[cluster] = s.sizes[cluster] = 0.0
-        for node in range(1, count + 1):
-            cluster = _nearest(s, forecasts[node, VALUE])
-            s.sums[cluster] += forecasts[node, VALUE] - s.centres[cluster]
+        for row in range(count):
+            y_hat = memory[_place(row, FORECASTS)]
+            cluster = _nearest(s, y_hat)
+            s.sums[cluster] += y_hat - s.centres[cluster]
             s.sizes[cluster] += 1
         for cluster in range(clusters):
             s.centres[cluster] += s.sums[cluster] / max(s.sizes[cluster], 1.0)
@@ -68,20 +85,26 @@ def _fit_centres(s: State, forecasts: Floats, count: int) -> None:
 
 @kernel
 def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float) -> None:
-    y_hat, node = ticket[Y_HAT], s.seen + 1
-    memory[UPSTREAM, node, VALUE] = abs(y_given_x - y_hat)
-    memory[DOWNSTREAM, node, VALUE] = abs(y - y_given_x)
+    y_hat, count = ticket[Y_HAT], s.seen + 1
+    _record(s, memory, s.seen, abs(y_given_x - y_hat), abs(y - y_given_x), y_hat)
     s.largest = max(s.largest, abs(y - y_hat))
-    first_unassigned = node
-    if len(s.centres) > 1:
-        s.roots[FORECASTS] = tree.insert(memory[FORECASTS], s.roots[FORECASTS], node, y_hat)
-        if node >= REFIT_GROWTH * s.fitted_at:
-            _fit_centres(s, memory[FORECASTS], node)
-            s.fitted_at, first_unassigned = node, 1
-            for roots in s.cluster_roots:
-                roots[UPSTREAM] = roots[DOWNSTREAM] = 0
-    for row in range(first_unassigned, node + 1):
-        _assign(s, memory, row)
+    if len(s.centres) > 1 and count >= REFIT_GROWTH * s.fitted_at:
+        _fit_centres(s, memory, count)
+        s.fitted_at = count
+        tree.clear(memory[UPSTREAM])
+        tree.clear(memory[DOWNSTREAM])
+        for roots in s.cluster_roots:
+            roots[UPSTREAM] = roots[DOWNSTREAM] = 0
+        for row in range(count):
+            _assign(s, memory, row)
+
+
+def _record_all(state: Any, memory: Floats, values: Floats) -> None:
+    for row in range(values.shape[1]):
+        _record(state[0], memory, row, values[0, row], values[1, row], values[2, row])
+
+
+_record_again = entry_point(_record_all, __name__)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -95,7 +118,7 @@ class CC(StagedMethod, HeldOutMethod):
     clusters: int = 1
 
     rule = Rule(_issue, _learn)
-    trees = 3
+    trees = 4
 
     def _initial_state(self) -> dict[str, Any]:
         state, clusters = super()._initial_state(), checks.whole("clusters", self.clusters)
@@ -103,5 +126,16 @@ class CC(StagedMethod, HeldOutMethod):
             state
             | self._decay_state(1.0, min(state["c"], state["d"]))
             | {name: np.zeros(clusters) for name in ("centres", "sums", "sizes")}
+            | {"roots": np.zeros(LOG, dtype=int)}
             | {"cluster_roots": np.zeros((clusters, 2), dtype=int), "fitted_at": 0}
         )
+
+    def _room(self, rows: int) -> int:
+        return tree.room(rows, self.clusters)
+
+    def _upgraded_memory(self, state: np.ndarray, memory: Floats) -> Floats:
+        values = first_layout_scores(state, memory, LOG)
+        upgraded = np.zeros((self.trees, self._room(values.shape[1]), tree.FIELDS))
+        state["roots"] = state["cluster_roots"] = 0
+        _record_again(state, upgraded, np.nan_to_num(values))  # one cluster kept no y_hat
+        return upgraded

@@ -2,9 +2,12 @@
 
 import math
 
-from srcp.base.jit import kernel
+from srcp.base.jit import State, kernel
 
 INDEPENDENT = -1.0  # `mixing` for rows taken to be iid
+
+# The state of `follow_size`. `edge` is the fewest misses that fail the test at `tested` rows.
+RUNNING = {"tested": 0, "allowed": -1, "edge": 0, "edge_cdf": 1.0, "edge_pmf": 1.0}
 
 
 @kernel
@@ -35,3 +38,23 @@ def allowed_misses(size: int, risk: float, delta: float, mixing: float) -> int:
         p_value += term
         misses += 1
     return misses - 1
+
+
+@kernel
+def follow_size(s: State, size: int) -> None:
+    """Keep `s.allowed` at `allowed_misses` of a growing size, in constant time a row."""
+    risk = s.alpha + s.tau
+    running = risk < 1 and s.mixing == INDEPENDENT
+    while running and s.tested < size:
+        s.tested += 1
+        s.edge_cdf -= risk * s.edge_pmf
+        s.edge_pmf *= (1 - risk) * s.tested / (s.tested - s.edge)
+        if s.edge_cdf <= s.delta:
+            s.edge_pmf *= risk / (1 - risk) * (s.tested - s.edge) / (s.edge + 1)
+            s.edge_cdf += s.edge_pmf
+            s.edge += 1
+    # Rounding adds up along the way, so a close call goes to the full sum.
+    margin = min(s.edge_cdf - s.delta, s.delta - (s.edge_cdf - s.edge_pmf))
+    clear = running and margin > 1e-7 * s.delta + 1e-13
+    s.tested = size
+    s.allowed = s.edge - 1 if clear else allowed_misses(size, risk, s.delta, s.mixing)

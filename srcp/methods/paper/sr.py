@@ -12,7 +12,7 @@ from srcp.methods.framework.stages import TestedMethod, note_levels, note_weight
 from srcp.methods.kernels import tree
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import RANK_GUARD
-from srcp.methods.kernels.risk import allowed_misses
+from srcp.methods.kernels.risk import RUNNING, allowed_misses, follow_size
 from srcp.methods.kernels.split import split_row
 from srcp.methods.kernels.ticket import NO_ANSWER, Y_HAT, settle
 
@@ -29,6 +29,7 @@ def deal(s: State, memory: Floats, total: float, upstream: float, downstream: fl
         hold(s, memory, CONF_TOTAL, total)
     if s.overlap or not to_conf:
         hold(s, memory, CAL_TOTAL, total)
+        follow_size(s, size(s, memory, CAL_TOTAL))
     s.largest = max(s.largest, abs(total))
 
 
@@ -42,7 +43,10 @@ def misses_allowed(s: State, memory: Floats) -> int:
     """m* for the cal set, or -1 during warm-up."""
     if s.seen < s.warmup:
         return -1
-    return allowed_misses(size(s, memory, CAL_TOTAL), s.alpha + s.tau, s.delta, s.mixing)
+    rows = size(s, memory, CAL_TOTAL)
+    if rows == s.tested:
+        return s.allowed
+    return allowed_misses(rows, s.alpha + s.tau, s.delta, s.mixing)  # just after an upgrade
 
 
 @kernel
@@ -113,7 +117,8 @@ class SR(TestedMethod, HeldOutMethod):
 
     rule = Rule(_issue, _learn)
     trees = 4
+    later_fields = (*HeldOutMethod.later_fields, *RUNNING)
 
     def _initial_state(self) -> dict[str, Any]:
         overlap = bool(checks.choice("overlap", self.overlap, (False, True)))
-        return super()._initial_state() | {"overlap": overlap}
+        return super()._initial_state() | {"overlap": overlap} | RUNNING
