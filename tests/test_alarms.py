@@ -47,7 +47,7 @@ def test_a_stream_equals_the_batch_and_its_memory_is_flat():
         alarms += monitor.update(*(column[row] for column in data))
         if row == 300:
             size, monitor = len(pickle.dumps(monitor)), pickle.loads(pickle.dumps(monitor))
-    assert alarms and alarms == list(srcp.diagnose(*data).itertuples(index=False))
+    assert alarms and alarms == list(srcp.diagnose(*data).iloc[:, :4].itertuples(index=False))
     assert abs(len(pickle.dumps(monitor)) - size) < 50
 
 
@@ -68,4 +68,11 @@ def test_upstream_is_watched_without_outcomes():
 def test_constant_and_empty_input():
     for count in (0, 500):
         alarms = srcp.diagnose(*np.zeros((3, count)))
-        assert alarms.empty and list(alarms.columns) == ["row", "stage", "start", "evidence"]
+        assert alarms.empty and list(alarms.columns) == [
+            "row",
+            "stage",
+            "start",
+            "evidence",
+            "ratio",
+            "kind",
+        ]

@@ -1,6 +1,7 @@
 """Watch each stage's error, in a stream or over logged rows."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,17 @@ from numpy.typing import ArrayLike
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
-from srcp.diagnosis import martingale
+from srcp.diagnosis import rank_test, watch
+from srcp.diagnosis.rank_test import REFERENCE_ROWS as REFERENCE_ROWS
+from srcp.diagnosis.watch import STAGES as STAGES
 
-STAGES = ("upstream", "downstream")
-REFERENCE_ROWS = 50
+TESTS = ("record", "ranks")
 
 
 class Alarm(NamedTuple):
     """`stage`'s errors grew from about row `start`, as `row` showed.
 
-    `evidence` is an e-value; an alarm needs 1 / level.
+    An alarm needs `evidence` of 1 / level. On exchangeable error sizes that is an e-value.
     """
 
     row: int
@@ -27,81 +29,89 @@ class Alarm(NamedTuple):
     evidence: float
 
 
+class SizedAlarm(Alarm):
+    """An `Alarm`, which unpacks to the same four fields, with two more attributes.
+
+    `ratio` is the mean absolute error since `start` over that before. `kind` is "bias" where a
+    shift of the mean error accounts for the rise, and else "spread". The "ranks" test gives
+    neither: NaN and "".
+    """
+
+    ratio: float = math.nan
+    kind: str = ""
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, ratio={self.ratio:.3g}, kind={self.kind!r})"
+
+
 def stage_errors(y: Floats, y_hat: Floats, y_given_x: Floats) -> tuple[Floats, Floats]:
     """U and R2. Unlike dR1, U does not move when only the downstream stage shifts."""
     return np.abs(y_given_x - y_hat), np.abs(y - y_given_x)
 
 
 class StageMonitor:
-    """Raises an alarm when one stage's errors grow, then watches that stage afresh.
+    """Raises an alarm when one stage's errors grow beyond what that stage has done before.
 
-    On exchangeable rows the chance of any false alarm, however long the run, is at most `level`.
-    Forecasts that overlap are not exchangeable, so rows are only compared with those a multiple
-    of `horizon` away, at the price of later alarms. Each stage keeps `memory` errors for each of
-    those phases. `seed` fixes the tie-breaking.
+    If the sizes of each stage's errors are exchangeable, the chance of any false alarm, however
+    long the run, is at most `level`. On other errors the rate is measured, not proved.
+    `test="ranks"` drops the comparison with earlier records: it finds small changes sooner, and
+    raises many false alarms on autocorrelated, clustered or seasonal errors.
+
+    `horizon` is the number of consecutive rows whose errors overlap. An error is ranked among
+    `memory` earlier ones (192; for "ranks", 500 a phase). `seed` fixes the tie-breaking.
     """
 
     def __init__(
-        self, level: float = 0.01, horizon: int = 1, memory: int = 500, seed: int = 0
+        self,
+        level: float = 0.01,
+        horizon: int = 1,
+        memory: int | None = None,
+        seed: int = 0,
+        test: str = "record",
     ) -> None:
         self.level = checks.probability("level", level)
         self.horizon = checks.whole("horizon", horizon)
+        self.test = checks.choice("test", test, TESTS)
         self.rows_seen = 0
-        shape = (len(STAGES), self.horizon)
-        self._watches = np.zeros(shape, dtype=martingale.WATCH)
-        self._samples = np.zeros((*shape, checks.whole("memory", memory, 10) + 1))
-        self._recent = np.full((len(STAGES), memory), np.nan)
-        # A stream of its own: data simulated from the same seed must not match the draws.
-        self._random = np.random.default_rng([checks.whole("seed", seed, 0), 0xA1A])
+        if memory is None:
+            memory = watch.MEMORY if test == "record" else rank_test.MEMORY
+        memory, seed = checks.whole("memory", memory, 10), checks.whole("seed", seed, 0)
+        if test == "record":
+            self._watch = watch.new_watch(self.horizon, memory, seed)
+        else:
+            self._ranks = rank_test.RankTest(self.level, self.horizon, memory, seed)
 
-    def update(self, y: ArrayLike, y_hat: ArrayLike, y_given_x: ArrayLike) -> list[Alarm]:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "test" not in state:  # saved by release 0.1, whose fields are now the rank test's
+            ranks = object.__new__(rank_test.RankTest)
+            vars(ranks).update(state)
+            state = {name: value for name, value in state.items() if not name.startswith("_")}
+            state |= {"test": "ranks", "_ranks": ranks}
+        vars(self).update(state)
+
+    def update(self, y: ArrayLike, y_hat: ArrayLike, y_given_x: ArrayLike) -> list[SizedAlarm]:
         """Take the next row or rows, in time order. With `y` NaN, upstream alone is watched."""
         if y_given_x is None:
             raise InputError("Alarms need y_given_x: the downstream prediction from the true x.")
-        errors = stage_errors(*checks.rows(y, y_hat, y_given_x)[:3])
-        draws = self._random.random((len(errors[0]), len(STAGES), 2))
-        alarms = [
-            alarm
-            for stage in range(len(STAGES))
-            for alarm in self._watch(stage, errors[stage], draws[:, stage].copy())
-        ]
-        self.rows_seen += len(draws)
+        columns = checks.rows(y, y_hat, y_given_x)[:3]
+        if self.test == "ranks":
+            alarms = [SizedAlarm(*found) for found in self._ranks.update(stage_errors(*columns))]
+        else:
+            alarms = self._watched(*columns)
+        self.rows_seen += len(columns[0])
         return sorted(alarms, key=lambda alarm: (alarm.row, -alarm.evidence))
 
-    def _watch(self, stage: int, errors: Floats, draws: Floats) -> list[Alarm]:
-        tests = self._watches.size  # they share `level` by the union bound
-        watches, samples = self._watches[stage], self._samples[stage]
-        history = np.concatenate([self._recent[stage], errors])
-        memory = self._recent.shape[1]
-        self._recent[stage] = history[-memory:]
-        alarms: list[Alarm] = []
-        done = 0
-        while True:
-            first_row = self.rows_seen + done
-            position, capital, start = martingale.watch(
-                watches, samples, errors[done:], draws[done:], first_row, tests / self.level
+    def _watched(self, y: Floats, y_hat: Floats, given: Floats) -> list[SizedAlarm]:
+        found, alarms, done = np.empty((len(STAGES), len(watch.ALARM_FIELDS))), [], 0
+        while done < len(y):
+            taken, raised = watch.watch_rows(
+                self._watch, self.horizon, self.level, y[done:], y_hat[done:], given[done:], found
             )
-            if position < 0:
-                return alarms
-            row, recent = first_row + position, history[done + position + 1 :][:memory]
-            start = row - _rows_since_change(recent, row - int(start))
-            alarms.append(Alarm(row, STAGES[stage], start, capital / tests))
-            watches[:] = np.zeros_like(watches)
-            done += position + 1
-
-
-def _rows_since_change(recent: Floats, at_most: int) -> int:
-    """Sharpen the start that the ranks suggest, which errs early, by the errors' sizes.
-
-    It is the likeliest rise in a normal variance, against the rows just before that start.
-    """
-    before = recent[: max(len(recent) - at_most - 1, 0)][-REFERENCE_ROWS:]
-    if not (before > 0).any():
-        return at_most
-    ratios = recent[: -at_most - 2 : -1] ** 2 / np.nanmean(before**2)  # newest first
-    counts = np.cumsum(~np.isnan(ratios))
-    rise = np.maximum(np.nancumsum(ratios) / counts, 1.0)
-    return int(np.argmax(counts * (rise - 1 - np.log(rise))))
+            done += taken
+            for stage, row, start, _, _, evidence, ratio, kind in found[:raised].tolist():
+                alarms.append(SizedAlarm(int(row), STAGES[int(stage)], int(start), evidence))
+                alarms[-1].ratio, alarms[-1].kind = ratio, watch.KINDS[int(kind)]
+        return alarms
 
 
 def diagnose(
@@ -111,15 +121,19 @@ def diagnose(
     horizon: int = 1,
     level: float = 0.01,
     seed: int = 0,
+    test: str = "record",
 ) -> pd.DataFrame:
-    """Every alarm of a `StageMonitor` on these rows: `row`, `stage`, `start` and `evidence`.
+    """Every alarm of a `StageMonitor`: `row`, `stage`, `start`, `evidence`, `ratio` and `kind`.
 
     Rows are positions. For Series, `time` and `start_time` give their index labels.
     """
-    alarms = StageMonitor(level, horizon, seed=seed).update(y, y_hat, y_given_x)
+    alarms = StageMonitor(level, horizon, seed=seed, test=test).update(y, y_hat, y_given_x)
     frame = pd.DataFrame(alarms, columns=list(Alarm._fields))
     frame = frame.astype({"row": int, "start": int, "evidence": float})
     index = checks.shared_index(y=y, y_hat=y_hat, y_given_x=y_given_x)
     if index is not None:
         frame["time"], frame["start_time"] = list(index[frame["row"]]), list(index[frame["start"]])
+    if test == "record":
+        frame["ratio"] = np.array([alarm.ratio for alarm in alarms], dtype=float)
+        frame["kind"] = np.array([alarm.kind for alarm in alarms], dtype=object)
     return frame

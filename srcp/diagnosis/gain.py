@@ -1,0 +1,176 @@
+"""What mending each stage would gain, from a tally of fixed size."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.errors import InputError
+from srcp.base.jit import entry_point, kernel
+
+STAGES = ("upstream", "downstream")
+CONFIDENCE = 0.9
+BATCHES = 32  # when all are full, they merge in pairs
+RECENT_ROWS = (50, 1000)  # the mean ages of two fading sums; long horizons read the second
+LONG_HORIZON = 25
+
+# A tally: three counters, then triples of absolute errors (upstream, downstream, total).
+ROWS, DOUBLINGS, WORST_ROW, WORST = range(4)
+RECENT = WORST + 3
+SUMS = RECENT + 3 * len(RECENT_ROWS)
+TALLY_SIZE = SUMS + 3 * BATCHES
+
+MOST_WAVES, LEAST_ROWS = 8, 8
+HORIZONS_A_WAVE = 4
+STUDENT = stdtrit(np.arange(1, MOST_WAVES + 1), (1 + CONFIDENCE) / 2)
+
+
+@kernel
+def add_row(tally: Floats, y: float, y_hat: float, given: float) -> None:
+    """Take the next row, in time order. One that lacks a value is skipped."""
+    errors = (abs(given - y_hat), abs(y - given), abs(y - y_hat))
+    if not math.isfinite(errors[0] + errors[1]):
+        return
+    batch = int(tally[ROWS]) >> int(tally[DOUBLINGS])
+    if batch == BATCHES:
+        sums = tally[SUMS:]
+        for to in range(3 * BATCHES // 2):
+            first = 2 * to - to % 3
+            sums[to] = sums[first] + sums[first + 3]
+        sums[3 * BATCHES // 2 : 3 * BATCHES] = 0.0
+        tally[DOUBLINGS] += 1
+        batch //= 2
+    worst = errors[0] + errors[1] > tally[WORST] + tally[WORST + 1]
+    if worst:
+        tally[WORST_ROW] = tally[ROWS]
+    tally[ROWS] += 1
+    for which, error in enumerate(errors):
+        tally[SUMS + 3 * batch + which] += error
+        for speed, age in enumerate(RECENT_ROWS):
+            at = RECENT + 3 * speed + which
+            tally[at] += (error - tally[at]) * (1 / age)
+        if worst:
+            tally[WORST + which] = error
+
+
+def _add_rows(tally: Floats, y: Floats, y_hat: Floats, given: Floats) -> None:
+    for row in range(len(y)):
+        add_row(tally, y[row], y_hat[row], given[row])
+
+
+@kernel
+def _term(tally: Floats, sums: Floats, stage: int, batch: int) -> float:
+    """A batch's pull on log(error left by mending the stage / error). They sum to zero."""
+    at = SUMS + 3 * batch
+    return tally[at + 1 - stage] / sums[1 - stage] - tally[at + 2] / sums[2]
+
+
+@kernel
+def _waves(tally: Floats, sums: Floats, stage: int, batches: int, horizon: float) -> int:
+    """Fewer where forecasts overlap, or where each batch resembles the last."""
+    squares = steps = earlier = 0.0
+    for batch in range(batches):
+        term = _term(tally, sums, stage, batch)
+        squares += term**2
+        steps += (term - earlier) ** 2 * (batch > 0)
+        earlier = term
+    waves = min(tally[ROWS] / (HORIZONS_A_WAVE * horizon), MOST_WAVES, batches / 2)
+    if squares > 0:
+        waves = min(waves, batches * steps / (4 * squares))
+    return max(int(waves), 1)
+
+
+def _log_margins(tallies: Floats, sums: Floats, horizons: Floats, margins: Floats) -> None:
+    """Half the interval of that logarithm, by the equal-weighted cosine estimator.
+
+    The variance of a sum is read from the slowest waves of its terms, which autocorrelation
+    distorts least. Each wave is one degree of freedom of Student's t.
+    """
+    for series in range(len(tallies)):
+        tally = tallies[series]
+        rows, length = tally[ROWS], 2.0 ** tally[DOUBLINGS]
+        batches = math.ceil(rows / length)
+        for stage in range(2):
+            waves, power = _waves(tally, sums[series], stage, batches, horizons[series]), 0.0
+            for wave in range(1, waves + 1):
+                height = weight = sine = 0.0
+                for batch in range(batches):
+                    count, earlier = min(length, rows - batch * length), sine
+                    sine = math.sin(math.pi * wave * (batch * length + count) / rows)
+                    cosine = (sine - earlier) / count  # in proportion to its mean over the batch
+                    height += cosine * _term(tally, sums[series], stage, batch)
+                    weight += cosine**2 * count
+                power += height**2 * rows / weight
+            margins[series, stage] = STUDENT[waves - 1] * math.sqrt(power / waves)
+
+
+add_rows = entry_point(_add_rows, __name__)
+log_margins = entry_point(_log_margins, __name__)
+
+
+def stage_columns(tallies: Floats, horizons: ArrayLike) -> dict[str, Floats]:
+    """From a tally and a horizon for each series, columns of shape (series, stage).
+
+    Beside those of `attribute`: `mean_error` is the stage's own mean absolute error, and
+    `total_error` the forecast's; `recent_gain` weighs the newest rows most; `worst_row` counts
+    among the rows tallied, holds `worst_share` of both stages' error, and is left out of
+    `gain_without_worst`. With no error to split, shares and gains are NaN.
+    """
+    tallies = np.ascontiguousarray(tallies, dtype=float)
+    rows, horizons = tallies[:, ROWS], np.full(len(tallies), horizons, dtype=float)
+    sums = np.column_stack([tallies[:, SUMS + at :: 3].sum(axis=1) for at in range(3)])
+    worst, fading = tallies[:, WORST:RECENT], tallies[:, RECENT:SUMS]
+    recent = np.where(horizons[:, None] > LONG_HORIZON, fading[:, 3:], fading[:, :3])
+    margins = np.empty((len(tallies), 2))
+    log_margins(tallies, sums, horizons, margins)
+    with np.errstate(all="ignore"):
+        left, both = _left(sums), sums[:, :2].sum(axis=1, keepdims=True)
+        margins[left == 0] = 0.0
+        margins[rows < np.maximum(LEAST_ROWS, 2 * horizons)] = np.inf
+        return {
+            "share": sums[:, :2] / both,
+            "gain": 1 - left,
+            "gain_low": 1 - np.where(np.isinf(margins), left + np.inf, left * np.exp(margins)),
+            "gain_high": 1 - left * np.exp(-margins),
+            "mean_error": sums[:, :2] / rows[:, None],
+            "total_error": sums[:, [2, 2]] / rows[:, None],
+            "recent_gain": 1 - _left(recent),
+            "worst_row": tallies[:, [WORST_ROW] * 2],
+            "worst_share": worst[:, :2].sum(axis=1, keepdims=True).repeat(2, axis=1) / both,
+            "gain_without_worst": 1 - _left(sums - worst),
+        }
+
+
+def _left(sums: Floats) -> Floats:
+    """The part of the error that mending each stage leaves: the other stage's."""
+    return np.where(sums[:, [2]] > 0, sums[:, [1, 0]] / sums[:, [2]], np.nan)
+
+
+def tally_of(y: Floats, y_hat: Floats, given: Floats) -> Floats:
+    tally = np.zeros(TALLY_SIZE)
+    add_rows(tally, *(np.array(column, dtype=float) for column in (y, y_hat, given)))
+    return tally
+
+
+def attribute(
+    y: ArrayLike, y_hat: ArrayLike, y_given_x: ArrayLike, horizon: int = 1
+) -> pd.DataFrame:
+    """For each stage, its `share` of the error and the `gain` from mending it.
+
+    The gain is the part of the mean absolute error that would go if that stage's error were zero.
+    It is negative where the two errors cancel. The downstream one is an approximation, since a
+    mended model would also respond differently to a wrong x.
+
+    `gain_low` to `gain_high` is a 90% interval. It assumes rows in time order, whose dependence
+    fades well within the log. With under 8 rows, or two horizons, it is -inf to 1.
+    """
+    if y_given_x is None:
+        raise InputError("A gain needs y_given_x: the downstream prediction from the true x.")
+    tally = tally_of(*checks.rows(y, y_hat, y_given_x)[:3])
+    columns = stage_columns(tally[None], checks.whole("horizon", horizon))
+    shown = {name: columns[name][0] for name in ("share", "gain", "gain_low", "gain_high")}
+    return pd.DataFrame(shown, pd.Index(STAGES, name="stage"))

@@ -1,0 +1,117 @@
+"""The measured half of an alarm: are the recent errors beyond what this stage has done before?
+
+A window's *height* is the log of its errors' size, taken as the squared mean of their roots. Its
+*floor* is the height of its lowest part. Both are compared with earlier windows of that length.
+The margins were fitted to simulated and real errors: docs/diagnosis.md says how.
+"""
+
+import math
+
+from srcp.base.jit import State, kernel
+from srcp.diagnosis.stage_state import (
+    COUNT,
+    FLOOR_RECORD,
+    RECORD,
+    SCATTER,
+    USUAL,
+    USUAL_FLOOR,
+    WINDOWS,
+)
+
+PART = 6  # blocks
+LASTING = 5  # the first of WINDOWS that can show a lasting rise
+LEAST_BLOCKS = 12
+MEMORY_BLOCKS, RECORD_BLOCKS = 250, 2000  # over which means forget, and records sink to them
+ZERO_ROOT = 0.1  # in typical roots; it gives a window of zeros a height
+
+STEADY, STEADY_BLOCKS = 0.15, 60  # the clustering and history of errors that look independent
+FAULT, MENDED = math.log(3.5), math.log(1.3)
+
+
+@kernel
+def _height(s: State, newest: int, blocks: int) -> float:
+    mean = max(s.roots[newest + blocks] - s.roots[newest], 0.0) / blocks
+    return 2 * math.log(mean + ZERO_ROOT * (s.typical if s.nonzero else 1.0))
+
+
+@kernel
+def _floor(s: State, newest: int, blocks: int) -> float:
+    lowest = newest
+    for part in range(newest + PART, newest + blocks, PART):
+        if s.roots[part + PART] - s.roots[part] < s.roots[lowest + PART] - s.roots[lowest]:
+            lowest = part
+    return _height(s, lowest, PART)
+
+
+@kernel
+def _remember(s: State, window: int, usual: int, record: int, value: float) -> None:
+    count = s.past[COUNT, window]
+    s.past[usual, window] += (value - s.past[usual, window]) / min(count, MEMORY_BLOCKS)
+    sunk = s.past[record, window] - (s.past[record, window] - s.past[usual, window]) / RECORD_BLOCKS
+    s.past[record, window] = max(value, sunk) if count > 1 else value
+
+
+@kernel
+def learn(s: State) -> None:
+    """Add to the past the window of each length that ends where the newest begins."""
+    for window, blocks in enumerate(WINDOWS):
+        if s.clean_blocks < 2 * blocks:
+            break
+        s.past[COUNT, window] += 1
+        height = _height(s, blocks, blocks)
+        _remember(s, window, USUAL, RECORD, height)
+        change = abs(height - s.past[USUAL, window]) - s.past[SCATTER, window]
+        s.past[SCATTER, window] += change / min(s.past[COUNT, window], MEMORY_BLOCKS)
+        if window >= LASTING:
+            _remember(s, window, USUAL_FLOOR, FLOOR_RECORD, _floor(s, blocks, blocks))
+    if s.in_fault:
+        _strike_mended_fault(s)
+
+
+@kernel
+def unprecedented(s: State, caution: float) -> int:
+    """The blocks in the shortest window that shows a surge or a lasting rise; 0 if none does."""
+    for window, blocks in enumerate(WINDOWS):
+        # After an alarm, a window waits until its past holds the errors that raised it.
+        if s.quiet_blocks < 2 * blocks or s.blocks <= LEAST_BLOCKS:
+            break
+        height, clustering = _height(s, 0, blocks) - caution, s.clustering[blocks]
+        youth, brevity = math.sqrt(25 / (s.blocks - blocks)), math.sqrt(2 / blocks)
+        margin = 6.4 * clustering + 3.1 * s.past[SCATTER, window] + 2.2 * youth
+        if height - s.past[RECORD, window] > max(margin - 0.6 - 0.8 * brevity, 0.1):
+            return blocks
+        if (
+            window >= LASTING
+            and height - s.past[USUAL, window] > 0.4 * clustering + 0.4 * youth + 3.5 * brevity
+            and _floor(s, 0, blocks) - caution - s.past[FLOOR_RECORD, window] > 0.05 + 0.3 * youth
+        ):
+            return blocks
+    return 0
+
+
+@kernel
+def note_alarm(s: State, blocks: int) -> None:
+    s.quiet_blocks = 0.0
+    if not s.in_fault and s.blocks >= STEADY_BLOCKS and s.clustering[blocks] < STEADY:
+        s.in_fault, s.fault_peak = 1.0, 0.0
+        _copy(s.past, s.moments, s.past_before, s.moments_before)
+
+
+@kernel
+def _strike_mended_fault(s: State) -> None:
+    """A large break in steady errors is a fault, not a season: once over, it is no precedent."""
+    excess = _height(s, 0, WINDOWS[LASTING]) - s.past_before[USUAL, LASTING]
+    s.fault_peak = max(s.fault_peak, excess)
+    if excess < MENDED and s.quiet_blocks >= WINDOWS[LASTING]:
+        s.in_fault = 0.0
+        if s.fault_peak > FAULT:
+            _copy(s.past_before, s.moments_before, s.past, s.moments)
+            s.clean_blocks = WINDOWS[LASTING] / 2
+
+
+@kernel
+def _copy(past: State, moments: State, to_past: State, to_moments: State) -> None:
+    for row in range(past.shape[0]):
+        for window in range(past.shape[1]):
+            to_past[row, window] = past[row, window]
+    to_moments[0], to_moments[1] = moments[0], moments[1]

@@ -1,0 +1,114 @@
+"""Both stages of one series, watched a row at a time in one flat array.
+
+An alarm needs two things at once: `evidence` that the errors grew, which carries the proof, and
+that they are beyond `precedent`, which keeps dependent errors quiet.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srcp.base.checks import Floats
+from srcp.base.jit import entry_point, kernel
+from srcp.diagnosis import blocks, evidence, onset, precedent
+from srcp.diagnosis.martingale import PRIOR_SPAN
+from srcp.diagnosis.stage_state import STAGE, STAGE_SIZE
+
+STAGES = ("upstream", "downstream")
+KINDS = onset.KINDS
+# `stage` and `kind` are positions in STAGES and KINDS.
+ALARM_FIELDS = ("stage", "row", "start", "time", "start_time", "evidence", "ratio", "kind")
+MEMORY = 192  # errors in each stage's reference sample
+ROWS_SEEN, SEED, OWN_MEMORY, HEAD = range(4)  # the array's first entries, and their number
+
+USUAL_LEVEL, CAUTION = 0.01, 0.05  # the margins grow by CAUTION as the level falls by a factor e
+# Measured by benchmarks/alarms.py: the most on any of its unchanging processes, at USUAL_LEVEL.
+CHANCE_ALARMS_A_ROW = 0.06 / 1000
+
+
+def watch_size(horizon: int, memory: int = MEMORY) -> int:
+    """The floats in a watch. It is the same at every horizon."""
+    return HEAD + len(STAGES) * (STAGE_SIZE + memory)
+
+
+def new_watch(horizon: int, memory: int, seed: int) -> Floats:
+    """With the default memory and seed 0, an array of zeros does the same."""
+    watch = np.zeros(watch_size(horizon, memory))
+    watch[SEED], watch[OWN_MEMORY] = seed % 2**53, memory
+    return watch
+
+
+@kernel
+def watch_row(
+    watch: Floats,
+    horizon: int,
+    level: float,
+    time: float,
+    y: float,
+    y_hat: float,
+    given: float,
+    found: Floats,
+) -> int:
+    """Take the next row. Returns how many alarms it wrote to the rows of `found`."""
+    row, alarms, bar = watch[ROWS_SEEN], 0, len(STAGES) / level  # the stages share `level`
+    memory, block = int(watch[OWN_MEMORY]) or MEMORY, blocks.block_rows(horizon)
+    watch[ROWS_SEEN] += 1
+    for stage, error in enumerate((given - y_hat, y - given)):
+        if not math.isfinite(error):
+            continue
+        first = HEAD + stage * (STAGE_SIZE + memory)
+        s = watch[first : first + STAGE_SIZE].view(STAGE)[0]
+        sample = watch[first + STAGE_SIZE : first + STAGE_SIZE + memory]
+        tie, evict = evidence.draws(watch[SEED], 2 * row + stage)
+        p_value = evidence.rank(s, sample, abs(error), tie, evict)
+        capital = evidence.wager(s, p_value, bar)
+        blocks.add_error(s, error, p_value, row, time)
+        if s.filled < block:
+            continue
+        blocks.close_block(s)
+        precedent.learn(s)
+        if capital < bar:
+            continue
+        window = precedent.unprecedented(s, CAUTION * math.log(USUAL_LEVEL / level))
+        if window:
+            start, start_time, ratio, kind = onset.describe(s, window, block)
+            alarm = (float(stage), row, start, float(time), start_time, capital / 2, ratio, kind)
+            for field, value in enumerate(alarm):
+                found[alarms, field] = value
+            alarms += 1
+            evidence.restart(s)
+            precedent.note_alarm(s, window)
+    return alarms
+
+
+def _watch_rows(
+    watch: Floats,
+    horizon: int,
+    level: float,
+    y: Floats,
+    y_hat: Floats,
+    given: Floats,
+    found: Floats,
+) -> tuple[int, int]:
+    """Take rows until one raises an alarm. Returns the rows taken, and the alarms in `found`."""
+    for row in range(len(y)):
+        alarms = watch_row(watch, horizon, level, 0.0, y[row], y_hat[row], given[row], found)
+        if alarms:
+            return row + 1, alarms
+    return len(y), 0
+
+
+watch_rows = entry_point(_watch_rows, __name__)
+
+
+def chance_alarms(rows_per_series: ArrayLike, level: float) -> float:
+    """About the most alarms to expect from series of these lengths in which nothing changes.
+
+    On independent rows it is proved: by row n the martingale has staked n / (300 + n) of `level`.
+    To that is added the worst rate measured on simulated dependent errors, which has no proof.
+    """
+    rows = np.asarray(rows_per_series, dtype=float)
+    chance = level * rows / (PRIOR_SPAN + rows)
+    dependent = CHANCE_ALARMS_A_ROW * max(level / USUAL_LEVEL, 1) ** 0.3 * rows
+    return float(np.sum(chance / (1 - chance / 2) + dependent))  # an alarm renews a stage's stake
