@@ -27,8 +27,10 @@ seeds: 1  # how many, from `seed` on; real data runs once
 level: 0.01  # the chance of any false alarm
 
 retrain:
-  policy: never  # or schedule, both, alarmed, once
-  every: 200  # schedule: rows between refits, and rows fitted on
+  policy: ${oc.select:data.retrain.policy,never}  # or schedule, both, alarmed, once
+  every: ${oc.select:data.retrain.every,200}  # schedule: rows between refits
+  # To fit on: a count, or all. null is `every`, or the rows since an alarm's estimated start.
+  rows: ${oc.select:data.retrain.rows,null}
   min_rows: 20  # both, alarmed: wait for this many rows since the estimated start
   since: null  # once: refit `stages` on the rows from `since` up to `at`
   at: null

@@ -1,24 +1,26 @@
 """`srcp run`: the Hydra entry point."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from srcp.base.errors import InputError, suggest
 from srcp.base.paths import shipped
 from srcp.experiments.cells import run_job
 from srcp.output import terminal
-from srcp.pipeline.config import resolved
+from srcp.pipeline.config import checked, forget_files, parse, read_elsewhere
+from srcp.pipeline.overrides import check_hydra_keys, key_of, no_such_key, review, unread_keys
 from srcp.pipeline.run import run
 from srcp.pipeline.sweep import Refused, SweepStart, combine, write_record
 
@@ -26,31 +28,43 @@ from srcp.pipeline.sweep import Refused, SweepStart, combine, write_record
 def launch(arguments: Sequence[str]) -> None:
     """Run Hydra on these command-line arguments, then combine the jobs of a sweep."""
     SweepStart.started.clear()
+    forget_files()
+    for argument in arguments:  # Hydra cannot parse the paper's Greek letters
+        if re.match(r"[+~]*[\w.]+=", argument) and not key_of(argument).isascii():
+            raise no_such_key(key_of(argument), arguments)
     app = hydra.main(config_path=str(shipped("conf")), config_name="config", version_base="1.3")
     try:
         with _command_line(arguments):
             app(_job)()
-    except (HydraException, OmegaConfBaseException) as error:
-        raise InputError(_plain(error)) from None
-    for sweep in SweepStart.started:
-        if "experiment" in sweep.config:
-            from srcp.experiments.finish import finish
+        for sweep in SweepStart.started:
+            if "experiment" in sweep.config:
+                from srcp.experiments.finish import finish
 
-            finish(sweep)
-        else:
-            combine(sweep)
+                finish(sweep)
+            else:
+                combine(sweep)
+    except (HydraException, OmegaConfBaseException) as error:
+        if found := re.match(r"Could not override '([\w.]+)'\.\nTo append", str(error)):
+            raise no_such_key(found[1], arguments) from None
+        raise InputError(_plain(error)) from None
 
 
 def _job(composed: DictConfig) -> None:
     about = HydraConfig.get()
-    path, overrides = Path(about.runtime.output_dir), list(about.overrides.task)
+    path = Path(about.runtime.output_dir)
+    overrides = cast(list[str], OmegaConf.to_container(cast(Any, about.overrides.task)))
     if about.mode != RunMode.MULTIRUN:
         try:
-            terminal.show_result(run(resolved(composed), path), path)
+            check_hydra_keys(about)
+            config = checked(composed, read_elsewhere(about))
+            notes = review(parse(overrides), unread_keys(composed, overrides, about))
+            terminal.show_result(run(config, path, notes), path)
         except (InputError, OSError, OmegaConfBaseException) as error:
             raise Refused from error
         return
-    config, job = resolved(composed), int(about.job.num)
+    if not OmegaConf.select(cast(Any, about), "callbacks.sweep"):
+        raise InputError("A sweep's table needs hydra.callbacks.sweep. Put it back.")
+    config, job = checked(composed, read_elsewhere(about)), int(about.job.num)
     content: dict[str, Any]
     if "experiment" in config:
         content = {"cells": run_job(config, overrides, path, job)}

@@ -11,7 +11,10 @@ from srcp.base.checks import Floats
 
 @dataclass
 class Rows:
-    """Examples w -> x -> y, of which the first `train` fit the models."""
+    """Examples w -> x -> y, of which the first `train` fit the models.
+
+    `aux` has further inputs of the downstream stage. Like w, they are known ahead.
+    """
 
     w: Floats
     x: Floats
@@ -20,9 +23,11 @@ class Rows:
     times: pd.Index | None = None
     files: dict[str, str] = field(default_factory=dict)  # name -> SHA-256
     notes: list[str] = field(default_factory=list)
+    aux: Floats | None = None
 
     def digest(self) -> str:
-        return _digest(self.w, self.x, self.y, np.array(self.train), np.asarray(self.index))
+        arrays = self.w, self.x, self.y, np.array(self.train), np.asarray(self.index)
+        return _digest(*arrays, *([] if self.aux is None else [self.aux]))
 
     @property
     def index(self) -> pd.Index:
@@ -48,12 +53,17 @@ class TimeSeries:
         arrays = self.x.to_numpy(), self.y.to_numpy(), self.y.index.to_numpy()
         return _digest(*arrays, np.array([self.first_target, self.train]))
 
+    @property
+    def index(self) -> pd.Index:
+        return self.y.index
+
 
 Data = Rows | TimeSeries
 
 
 def _digest(*arrays: np.ndarray) -> str:
     digest = hashlib.sha256()
-    for array in arrays:
+    for given in arrays:
+        array = given.astype(str) if given.dtype == object else given  # its bytes are addresses
         digest.update(repr(array.shape).encode() + np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from srcp.base.errors import InputError
+from srcp.base.errors import InputError, suggest
 from srcp.base.files import sha256
-from srcp.data.fetch import fetch
+from srcp.data.fetch import fetch, manifest
 from srcp.reading.options import ReadOptions
 from srcp.reading.table import Name, read_table
 
@@ -38,6 +38,9 @@ def read_sources(
     date_order: str | None,
 ) -> Sources:
     """`files` maps each file's stem to the user's own path, or to None for the pinned file."""
+    stems = [Path(file).stem for file in manifest(name)[1]]
+    if strange := [stem for stem, own in files.items() if not own and stem not in stems]:
+        raise InputError(f"data.files.{strange[0]} is no pinned file. {suggest(strange[0], stems)}")
     pinned = fetch(name, skip=tuple(f"{stem}.csv" for stem, own in files.items() if own))
     sources = Sources({}, {}, [])
     for stem, own in files.items():

@@ -3,6 +3,7 @@
 import numpy as np
 
 from srcp.base import checks
+from srcp.base.errors import InputError
 from srcp.data.kinds import Rows
 
 
@@ -58,6 +59,21 @@ def stream(seed: int, rows: int, train: int, shift: str | None = None) -> Rows:
         w = np.select([first, second], [3 + 2 * w, -3 + 2 * w], w)
     x = np.where(first & (shift == "structural"), 8 * w + 1, 3 * w) + x_noise
     y = np.where(second & (shift == "structural"), 7 * x + 5, 4 * x) + y_noise
+    return Rows(w[:, None], x, y, train)
+
+
+def random_shifts(seed: int, rows: int, train: int, quiet: int, size: float) -> Rows:
+    """The structural shifts of `stream`, times `size`, at three rows drawn from `quiet` on.
+
+    Upstream shifts at the first and returns at the second; downstream shifts at the third.
+    """
+    w, x_noise, y_noise = _normal(seed, rows, 3)
+    if checks.whole("data.quiet", quiet, 0) >= rows:
+        raise InputError(f"data.quiet={quiet} leaves none of the {rows} rows to shift. Lower it.")
+    changes = np.sort(np.random.default_rng([seed, 1]).integers(quiet, rows, 3))
+    passed, size = changes.searchsorted(np.arange(rows), "right"), checks.number("data.size", size)
+    x = 3 * w + size * (passed == 1) * (5 * w + 1) + x_noise
+    y = 4 * x + size * (passed == 3) * (3 * x + 5) + y_noise
     return Rows(w[:, None], x, y, train)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from srcp.base import checks
 from srcp.base.errors import InputError, some
 from srcp.base.files import sha256
+from srcp.data.grid import as_names, training_count
 from srcp.data.kinds import Rows
 from srcp.reading.options import ReadOptions
 from srcp.reading.table import read_table
@@ -24,10 +24,9 @@ def load(
     """`train` is a count of rows, or a share of them if below 1. Later rows may lack x and y."""
     if path is None:
         raise InputError("data=csv needs a file: add data.path=FILE data.w=[COL] data.x=[COL].")
-    inputs, middles, y = _names(w), _names(x), str(y)
+    inputs, middles, y = as_names(w), as_names(x), str(y)
     table = read_table(path, [*inputs, *middles, y], time=time, options=ReadOptions(**reading))
-    share = checks.positive("data.train", train)
-    count = int(share * len(table.values) if share < 1 else share)
+    count = training_count(train, len(table.values))
     gaps = table.values.isna()
     gaps.loc[count:, [name for name in (*middles, y) if name not in inputs]] = False
     if gaps.any(axis=None):
@@ -45,7 +44,3 @@ def load(
         {Path(path).name: sha256(Path(path))},
         table.notes,
     )
-
-
-def _names(names: str | Sequence[str]) -> list[str]:
-    return [str(name) for name in names] if isinstance(names, list | tuple) else [str(names)]

@@ -1,33 +1,38 @@
 """A cell: one method in one setting over all seeds. Cells are cached, so a rerun resumes."""
 
+import json
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from hydra.core.hydra_config import HydraConfig
 
-from srcp.base.errors import collecting_warnings
+from srcp.base.errors import InputError, collecting_warnings, suggest
 from srcp.base.paths import source_digest
-from srcp.pipeline import streams
+from srcp.data.kinds import Data
+from srcp.experiments import condense, peers
+from srcp.models import boosted
+from srcp.pipeline import streams, user_code
 from srcp.pipeline.cache import Arrays, cached, read_arrays, write_arrays
-from srcp.pipeline.config import Config, compose
+from srcp.pipeline.config import Config, checked, composed_quickly, own_folders, read_elsewhere
+from srcp.pipeline.overrides import key_of, unread_keys
 from srcp.pipeline.run import checked_method, run_seed
 from srcp.pipeline.sweep import Sweep
-from srcp.scoring.metrics import batch_standard_error, has_status, interval_scores
-from srcp.scoring.results import Track
 
 # Overrides that pick the job, and mean nothing to a single run.
 JOB_KEYS = ("experiment", "setting", "pdf", "overwrite")
-CURVES = ("y", "y_hat", "radius", "upstream", "downstream", "a", "b", "q1", "q2")
-_composed = cache(compose)  # a baseline's overrides recur in every setting
+KINDS_WITHOUT_CURVES = ("leaderboard", "refits")
 
 
 @dataclass
 class Cell:
-    """`arrays` has each metric by seed, curves over the scored rows, and the first seed's rows."""
+    """`arrays` has each metric by seed, curves over the scored rows, and the first seed's rows.
+
+    `lacking` says what was not installed, and `unread` lists typed keys that changed nothing.
+    """
 
     protocol: str
     setting: str
@@ -36,19 +41,31 @@ class Cell:
     alpha: float
     window: int
     arrays: Arrays
+    lacking: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
 
 
 def run_job(config: Config, overrides: list[str], path: Path, job: int) -> list[dict[str, Any]]:
     """Run each method of the experiment in this job's setting, and describe the cells written."""
-    experiment, described = config["experiment"], {}
-    typed = [o for o in overrides if o.lstrip("+~").split("=")[0].split(".")[0] not in JOB_KEYS]
+    experiment, described, about = config["experiment"], {}, HydraConfig.get()
+    typed = [o for o in overrides if key_of(o).split(".")[0] not in JOB_KEYS]
+    # A worker process knows nothing of --config-dir.
+    folders = [f"file://{folder}" for folder in own_folders(about)]
+    search = [f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}"] * bool(folders)
+    also_read, loaded = read_elsewhere(about) | set(map(key_of, typed)), dict[str, Data]()
     variants = deque(enumerate(_variants(config)))
     variants.rotate(-job)  # so that parallel jobs do not compile, or wait for, the same method
     for at, (method, step, own) in variants:
         everything = [f"seeds={config['seeds']}", *experiment["overrides"], *own, *typed]
         last_wins = {override.split("=")[0]: override for override in everything}
-        cell = _composed(tuple(last_wins.values()))
-        write_arrays(path / f"{at}.npz", _cell_arrays(cell))
+        composed = composed_quickly([*search, *last_wins.values()])
+        cell, is_peer = checked(composed, also_read), method in experiment.get("peers", ())
+        data = _first_data(cell, loaded)
+        if is_peer:
+            arrays = peers.cell_arrays(method, cell, data, experiment["peer_seeds"])
+        else:
+            arrays = _cell_arrays(cell, data, experiment["kind"] not in KINDS_WITHOUT_CURVES)
+        write_arrays(path / f"{at}.npz", arrays | {"data_digest": np.array(data.digest())})
         described[at] = {
             "protocol": config["protocol"]["name"],
             "setting": str(experiment["label"]),
@@ -56,6 +73,8 @@ def run_job(config: Config, overrides: list[str], path: Path, job: int) -> list[
             "step": step,
             "alpha": cell["method"]["alpha"],
             "window": cell["window"],
+            "lacking": streams.stand_in_notes(cell) + (peers.absence(method) if is_peer else []),
+            "unread": sorted(unread_keys(composed, typed, about)),
         }
     return [described[at] for at in sorted(described)]
 
@@ -73,47 +92,35 @@ def _variants(config: Config) -> Iterator[tuple[str, str, list[str]]]:
     scopes = [
         experiment["only_in"].get(k, {}) for k in (config["protocol"]["name"], config["setting"])
     ]
-    for method, own in experiment["methods"].items():
+    names = [*experiment["methods"], *experiment.get("peers", ())]
+    for name in (*experiment["steps"], *(name for scope in scopes for name in scope)):
+        if name not in ("all", *names):
+            raise InputError(f"The experiment has no method {name!r}. {suggest(name, names)}")
+    for method in names:
+        own = experiment["methods"].get(method, [])
         own = own + [o for scope in scopes for key in ("all", method) for o in scope.get(key, [])]
-        steps = experiment["steps"].get(method)
-        if steps is None:
-            yield method, "", own
-            continue
-        for value in steps["values"]:
-            step = f"{steps['key']}={value}"
-            yield method, step.removeprefix("method."), [*own, step]
+        steps = experiment["steps"].get(method, {"values": [None]})
+        for value in steps["values"]:  # null leaves the default
+            step = [] if value is None else [f"{steps['key']}={value}"]
+            yield method, "".join(step).removeprefix("method."), own + step
 
 
-def _cell_arrays(config: Config) -> Arrays:
+def _first_data(config: Config, loaded: dict[str, Data]) -> Data:
+    """The first seed's data, which a job's cells mostly share."""
+    key = json.dumps([config[name] for name in ("data", "protocol", "seed")])
+    if key not in loaded:
+        loaded[key] = streams.load_data(config, streams.seeds(config)[0])
+    return loaded[key]
+
+
+def _cell_arrays(config: Config, data: Data, curves: bool) -> Arrays:
     def compute() -> Arrays:
         with collecting_warnings():  # the tables show the abstentions that these warn of
             method = checked_method(config)
-            return _condense([run_seed(config, method, seed, data) for seed in seeds])
+            tracks = [run_seed(config, method, seed, data) for seed in streams.seeds(config)]
+            return condense.scores_and_curves(tracks) if curves else condense.scores(tracks)
 
-    seeds = streams.seeds(config)
-    data = streams.load_data(config, seeds[0])
-    digest = data.digest()
-    arrays = cached("cells", [config, digest, source_digest(".")], compute)
-    return arrays | {"data_digest": np.array(digest)}
-
-
-def _condense(tracks: list[Track]) -> Arrays:
-    first = tracks[0].scored
-    names = [name for name in CURVES if name in first]
-    values = np.array([[track.scored[name].to_numpy() for name in names] for track in tracks])
-    by_seed = dict(zip(names, np.ma.masked_invalid(values).transpose(1, 0, 2), strict=True))
-    arrays = {name: np.array([t.metrics[name] for t in tracks]) for name in tracks[0].metrics}
-    arrays["sd_half_width"] = by_seed["radius"].std(axis=1).filled(np.nan)
-    arrays["sliding_coverage"] = np.array([track.coverage for track in tracks])
-    arrays["mean/abstained"] = np.mean([has_status(t.scored, "abstain") for t in tracks], axis=0)
-    arrays |= {f"mean/{name}": rows.mean(axis=0).filled(np.nan) for name, rows in by_seed.items()}
-    total = abs(by_seed["y"] - by_seed["y_hat"]).mean(axis=0)
-    for stage in ("upstream", "downstream"):
-        arrays[f"ratio/{stage}"] = (total / by_seed[stage].mean(axis=0)).filled(np.nan)
-    arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
-    arrays["first/missed"] = tracks[0].missed
-    covered = first["covered"].to_numpy(float, na_value=np.nan)
-    arrays["batch_se/coverage"] = np.array(batch_standard_error(covered))
-    scores = interval_scores(first, tracks[0].scoring.alpha)
-    arrays["batch_se/interval_score"] = np.array(batch_standard_error(scores))
-    return arrays | {"time": first.index.to_numpy()}
+    if user_code.foreign_targets(config["model"]) and not config["model"]["cache"]:
+        return compute()
+    key = [boosted.with_stand_ins(config), data.digest(), curves, source_digest(".")]
+    return cached("cells", key, compute, user_code.foreign_targets(config))

@@ -31,6 +31,27 @@ def as_stream(data: Rows, y_hat: Floats, y_given_x: Any) -> pd.DataFrame:
     return pd.DataFrame(columns, data.index[data.train :])
 
 
+def complete_rows(data: Rows, rows: slice) -> np.ndarray:
+    """Those of `rows` that have no gap, and so can be fitted on."""
+    parts = [part[rows] for part in (data.w, data.x, data.y, data.aux) if part is not None]
+    found = np.arange(len(data.y))[rows][~pd.isna(np.column_stack(parts)).any(axis=1)]
+    if len(found) < LEAST_TRAINING_ROWS:
+        raise InputError(
+            f"Rows {rows.start or 0} to {rows.stop} have too few outcomes to fit on. Raise "
+            "data.train or retrain.rows, or fill the gaps."
+        )
+    return found
+
+
+def _check_inputs(data: Rows) -> None:
+    if not data.w.size:
+        raise InputError("This model predicts from w, and the data has none. Use model=lagged.")
+
+
+def _aux(data: Rows, rows: np.ndarray) -> Floats | None:
+    return None if data.aux is None else data.aux[rows]
+
+
 def _jumbled(data: Rows, block: int) -> Rows:
     known, *blocks = np.split(data.w, range(data.train, len(data.w), block))
     return replace(data, w=np.vstack([known, *(rows.T.reshape(rows.shape) for rows in blocks)]))
@@ -53,15 +74,22 @@ class Pair:
     staged: ClassVar[bool] = True
 
     def forecast(self, data: Rows, horizon: int) -> pd.DataFrame:
+        data = self.prepare(data, horizon)
         model = self.fit(data, training_rows(data, horizon))
-        if self.jumble_inputs is not None:
-            data = _jumbled(data, checks.whole("model.jumble_inputs", self.jumble_inputs, 2))
         return as_stream(data, *self.predict(model, data, data.train))
 
+    def prepare(self, data: Rows, horizon: int) -> Rows:
+        """The rows as `fit`, `refit` and `predict` take them."""
+        _check_inputs(data)
+        if self.jumble_inputs is None:
+            return data
+        return _jumbled(data, checks.whole("model.jumble_inputs", self.jumble_inputs, 2))
+
     def fit(self, data: Rows, rows: slice) -> JoinedStages:
-        self._check_classes(data.x[rows])
+        known = complete_rows(data, rows)
+        self._check_classes(data.x[known])
         model = JoinedStages(self.upstream, self.downstream, pass_on=self.pass_on)
-        return model.fit(data.w[rows], data.y[rows], x=data.x[rows])
+        return model.fit(data.w[known], data.y[known], x=data.x[known], aux=_aux(data, known))
 
     def refit(self, model: JoinedStages, stage: str, data: Rows, rows: np.ndarray) -> None:
         """Fit one stage of `model` again, and leave the other as it is."""
@@ -69,20 +97,22 @@ class Pair:
         if stage == "upstream":
             model.fit_upstream(data.w[rows], data.x[rows])
         else:
-            model.fit_downstream(data.x[rows], data.y[rows])
+            model.fit_downstream(data.x[rows], data.y[rows], _aux(data, rows))
 
     def _check_classes(self, x: Floats) -> None:
         if hasattr(self.upstream, "predict_proba") and (x % 1 != 0).any():
             raise InputError("This model classifies, but x is continuous. Use model=linear.")
 
     @staticmethod
-    def predict(model: JoinedStages, data: Rows, start: int) -> tuple[Floats, Floats]:
+    def predict(
+        model: JoinedStages, data: Rows, start: int, stop: int | None = None
+    ) -> tuple[Floats, Floats]:
         """`y_hat` and `y_given_x` from row `start` on; the latter NaN where x is not known."""
-        x = data.x[start:]
-        known, given = ~np.isnan(x).reshape(len(x), -1).any(axis=1), np.full(len(x), np.nan)
-        if known.any():
-            given[known] = model.predict_given_x(x[known])
-        return model.predict(data.w[start:]), given
+        rows = np.arange(len(data.y))[start:stop]
+        x, given = data.x[rows], np.full(len(rows), np.nan)
+        if (known := ~np.isnan(x).reshape(len(x), -1).any(axis=1)).any():
+            given[known] = model.predict_given_x(x[known], _aux(data, rows[known]))
+        return model.predict(data.w[rows], _aux(data, rows)), given
 
 
 @dataclass
@@ -95,6 +125,7 @@ class Direct:
     staged: ClassVar[bool] = False
 
     def forecast(self, data: Rows, horizon: int) -> pd.DataFrame:
-        rows = training_rows(data, horizon)
+        _check_inputs(data)
+        rows = complete_rows(data, training_rows(data, horizon))
         self.estimator.fit(data.w[rows], data.y[rows])
         return as_stream(data, self.estimator.predict(data.w[data.train :]), np.nan)

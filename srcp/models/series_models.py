@@ -44,6 +44,7 @@ class SeriesPair:
 
     takes: ClassVar[type] = TimeSeries
     staged: ClassVar[bool] = True
+    forecasts_x: ClassVar[bool] = True
 
     def forecast(self, data: TimeSeries, horizon: int) -> pd.DataFrame:
         lead = horizon + self.target_lag

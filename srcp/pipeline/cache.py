@@ -1,7 +1,9 @@
 """Arrays cached in the user's cache folder, shared safely between processes."""
 
+import json
+import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -13,22 +15,36 @@ from srcp.base.files import read_array, replacing
 from srcp.base.paths import cache_folder
 from srcp.base.text import digest
 from srcp.output.folder import versions
+from srcp.pipeline import user_code
 
 Arrays = dict[str, Any]
+CODE = "code on record"
 
 
-def cached(kind: str, key: Any, compute: Callable[[], Arrays]) -> Arrays:
-    """What `compute` returns, from the cache if it is there and whole."""
+def cached(
+    kind: str, key: Any, compute: Callable[[], Arrays], foreign: Sequence[str] = ()
+) -> Arrays:
+    """What `compute` returns, from the cache if it is there and whole.
+
+    `foreign` names the code that it calls and `key` does not cover, such as a user's estimator.
+    """
+    if not user_code.is_traceable(foreign):
+        return compute()
     path = cache_folder(kind) / f"{digest([key, versions()])}.npz"
     with ExitStack() as stack:
         with suppress(OSError):  # an unwritable cache costs time, nothing more
             path.parent.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(f"{path}.lock"))  # a second process waits, then reads
         with suppress(Exception):  # missing, or damaged in any way
-            return read_arrays(path)
-        arrays = compute()
-        with suppress(OSError):
-            write_arrays(path, arrays)
+            arrays = read_arrays(path)
+            if not foreign or user_code.still_holds(json.loads(arrays.pop(CODE).item())):
+                return arrays
+        began, arrays = time.time(), compute()
+        record = user_code.loaded() if foreign else {}
+        if not user_code.edited_since(record, began):
+            code = {CODE: np.array(json.dumps(record).encode())} if foreign else {}
+            with suppress(OSError):
+                write_arrays(path, arrays | code)
         return arrays
 
 

@@ -2,24 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.base.errors import InputError
-from srcp.data.kinds import Rows
+from srcp.base.errors import InputError, warn
+from srcp.data.kinds import Data, Rows
 from srcp.diagnosis.monitor import STAGES, StageMonitor
-from srcp.models.row_models import LEAST_TRAINING_ROWS, Pair, as_stream, training_rows
+from srcp.models.row_models import LEAST_TRAINING_ROWS, as_stream, complete_rows, training_rows
 
 POLICIES = ("never", "schedule", "both", "alarmed", "once")
 Refit = tuple[int, dict[str, int]]  # the row that the fit ends before, and each stage's first row
 
 
+@runtime_checkable
+class Refittable(Protocol):
+    """A pair whose stages can be fitted again, one at a time."""
+
+    def prepare(self, data: Any, horizon: int) -> Rows: ...
+    def fit(self, data: Any, rows: slice) -> Any: ...
+    def refit(self, model: Any, stage: str, data: Any, rows: np.ndarray) -> None: ...
+    def predict(self, model: Any, data: Any, start: int, stop: int | None) -> Any: ...
+
+
 @dataclass
 class Retraining:
-    """`both` and `alarmed` act on an alarm, and fit on the rows since its estimated start."""
+    """`both` and `alarmed` act on an alarm, and fit on the rows since its estimated start.
+
+    `schedule` fits on the last `every` rows. `rows` replaces either choice by a count, or `all`.
+    """
 
     policy: str
     every: int
@@ -28,34 +42,47 @@ class Retraining:
     at: int | None
     stages: Sequence[str]
     level: float
+    rows: int | str | None = None
 
     def __post_init__(self) -> None:
         checks.choice("retrain.policy", self.policy, POLICIES)
         checks.whole("retrain.every", self.every, LEAST_TRAINING_ROWS)
         checks.whole("retrain.min_rows", self.min_rows, LEAST_TRAINING_ROWS)
+        if self.rows not in (None, "all"):
+            checks.whole("retrain.rows, unless null or all,", self.rows, LEAST_TRAINING_ROWS)
         for stage in self.stages:
             checks.choice("retrain.stages", stage, STAGES)
         if self.policy == "once":
             since = checks.whole("retrain.since", self.since, 0)
             checks.whole("retrain.at", self.at, since + LEAST_TRAINING_ROWS)
 
-    def forecast(self, pair: Pair, data: Rows, horizon: int) -> tuple[pd.DataFrame, int]:
+    def forecast(self, pair: Refittable, data: Data, horizon: int) -> tuple[pd.DataFrame, int]:
         """The stream, and the number of times that a stage was refitted."""
+        data = pair.prepare(data, horizon)
         model, row, fits = pair.fit(data, training_rows(data, horizon)), data.train, 0
         y_hat, given = np.full((2, len(data.y)), np.nan)
-        complete = ~np.isnan(np.column_stack([data.x, data.y]).sum(axis=1))
         while True:
-            y_hat[row:], given[row:] = pair.predict(model, data, row)
+            stop = row + self.every + horizon if self.policy == "schedule" else None
+            y_hat[row:stop], given[row:stop] = pair.predict(model, data, row, stop)
             end, starts = self._next(row, data, y_hat, given, horizon)
             row = end - 1 + horizon  # the first to be predicted once those outcomes are known
             if not starts or row >= len(data.y):
                 return as_stream(data, y_hat[data.train :], given[data.train :]), fits
             for stage, start in starts.items():
-                rows = start + np.flatnonzero(complete[start:end])
-                if len(rows) < LEAST_TRAINING_ROWS:
-                    raise InputError(f"Rows {start} to {end} have too few outcomes to refit on.")
+                try:
+                    rows = complete_rows(data, self._fitted_on(start, end))
+                except InputError:
+                    if self.policy == "once":
+                        raise
+                    warn("A refit was skipped, as its rows had too few outcomes.")
+                    continue
                 pair.refit(model, stage, data, rows)
                 fits += 1
+
+    def _fitted_on(self, start: int, end: int) -> slice:
+        if self.rows is None or self.policy == "once":
+            return slice(start, end)
+        return slice(0 if isinstance(self.rows, str) else max(end - self.rows, 0), end)
 
     def _next(self, row: int, data: Rows, y_hat: Floats, given: Floats, horizon: int) -> Refit:
         """The next refit of a pair that has been predicting since `row`."""

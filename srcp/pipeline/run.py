@@ -1,8 +1,10 @@
 """The second half of a run: a method on each seed's stream, and the run folder."""
 
 import copy
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from srcp.base import checks
@@ -13,6 +15,7 @@ from srcp.data.kinds import Data
 from srcp.methods.framework.backtesting import backtest
 from srcp.methods.framework.method import Method
 from srcp.methods.framework.registry import from_config
+from srcp.models import boosted
 from srcp.output.folder import Folder
 from srcp.output.run_files import write_run
 from srcp.pipeline import streams
@@ -22,20 +25,24 @@ from srcp.scoring.results import Result, Scoring, Track
 SEEDS_WORTH_A_BAR = 100
 
 
-def run(config: Config, path: Path) -> Result:
-    """Run one config, and write its folder."""
+def run(config: Config, path: Path, remarks: Sequence[str] = ()) -> Result:
+    """Run one config, and write its folder. `remarks` come first among its notes."""
     with collecting_warnings() as notes:
+        checks.alarm_level(config["level"])
+        notes += [*remarks, *streams.stand_in_notes(config)]
         seeds = streams.seeds(config)
         method, data = checked_method(config), streams.load_data(config, seeds[0])
         digests = data.files | {"data": data.digest()}
         settings = {key: value for key, value in config.items() if key not in ("overwrite", "pdf")}
+        if streams.stand_in_notes(config):  # it may not replace a run made with xgboost
+            settings["model"] = boosted.with_stand_ins(config["model"])
         folder = Folder(path, digest([settings, digests]), config["overwrite"], "overwrite=true")
         if len(seeds) < config["seeds"]:
             warn("Real data has no seeds to average over, so it ran once.")
         each = track(seeds, "Running each seed") if len(seeds) >= SEEDS_WORTH_A_BAR else seeds
         tracks = [run_seed(config, method, seed, data) for seed in each]
     title = f"{config['method']['name']} on {config['data']['name']}, {config['protocol']['name']}"
-    result = Result(title, tracks, "seed", config, digests, data.notes + notes)
+    result = Result(title, tracks, "seed", config, digests, notes + data.notes)
     write_run(folder, result, config["pdf"])
     return result
 
@@ -49,18 +56,34 @@ def checked_method(config: Config) -> Method:
             f"method={config['method']['name']} splits the error by stage, but model="
             f"{config['model']['name']} has one stage. Use method=aci, or a two-stage model."
         )
+    _check_intermediate(config, method.horizon)
     return method
 
 
+def _check_intermediate(config: Config, horizon: int) -> None:
+    """Where x is a series that is forecast, a row's x is not known before the row's own time."""
+    early = config["intermediate_horizon"]
+    if early is None or early >= horizon:
+        return
+    model, data = streams.build_model(config), config["data"]
+    if getattr(model, "forecasts_x", False):
+        known_after = horizon - getattr(model, "indicator_lag", 0)
+    else:
+        known_after = horizon if "y" in data and data["y"] in np.ravel(data.get("x", [])) else 1
+    if early < known_after:
+        said = (
+            f"intermediate_horizon={early} reads an x that is not yet known: in data="
+            f"{data['name']}, a row's x comes {known_after} rows after its forecast."
+        )
+        if config["protocol"]["name"] != "published":
+            raise InputError(f"{said} Leave intermediate_horizon null.")
+        warn(said)
+
+
 def run_seed(config: Config, method: Method, seed: int, loaded: Data | None = None) -> Track:
-    lead_in = checks.whole("lead_in", config.get("lead_in", 0), 0)
-    scoring = Scoring(
-        method.alpha, method.horizon, config["window"], config["level"], lead_in=lead_in
-    )
-    stream = streams.seeded_stream(config, seed, loaded)
+    scoring, stream = scoring_of(config, method), streams.seeded_stream(config, seed, loaded)
     rows = stream.frame
-    scored = len(rows) if config["scored"] is None else checks.whole("scored", config["scored"])
-    first = max(len(rows) - scored, 0)
+    first = first_scored(config, len(rows))
     if config["data"]["frozen"] and not method.adaptive:
         frame = _frozen_backtest(method, rows, first)
     else:
@@ -68,8 +91,17 @@ def run_seed(config: Config, method: Method, seed: int, loaded: Data | None = No
     frame["y_given_x"] = rows["y_given_x"].to_numpy()
     frame.index = rows.index
     if waiting := int((frame["status"].array[first:] == "warmup").sum()) * (first > 0):
-        warn(f"{waiting} of the last {scored} rows are still warm-up, and are not scored.")
+        warn(f"{waiting} of the last {len(rows) - first} rows are still warm-up, and are not scored.")
     return Track(str(seed), frame, scoring, first, {"fits": stream.fits})
+
+
+def scoring_of(config: Config, method: Method) -> Scoring:
+    lead_in = config.get("lead_in", 0)
+    return Scoring(method.alpha, method.horizon, config["window"], config["level"], lead_in=lead_in)
+
+
+def first_scored(config: Config, rows: int) -> int:
+    return 0 if config["scored"] is None else max(rows - checks.whole("scored", config["scored"]), 0)
 
 
 def _frozen_backtest(method: Method, rows: pd.DataFrame, first: int) -> pd.DataFrame:

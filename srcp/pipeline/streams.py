@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import hydra
 import numpy as np
 import pandas as pd
 
@@ -14,17 +13,16 @@ from srcp.base import checks
 from srcp.base.errors import InputError
 from srcp.base.paths import source_digest
 from srcp.data.kinds import Data, Rows
-from srcp.models.row_models import Pair
+from srcp.models import boosted
+from srcp.pipeline import user_code
 from srcp.pipeline.cache import Arrays, cached
-from srcp.pipeline.config import Config, build
-from srcp.pipeline.retraining import Retraining
+from srcp.pipeline.retraining import Refittable, Retraining
+from srcp.pipeline.targets import NO_ARGUMENTS, RUN_KEYS, Config, build, target_of
 
-# Keys of a data config that describe the run, and are no arguments of its loader.
-RUN_KEYS = (
-    *("name", "alpha", "horizon", "season", "k", "warmup", "scored", "window", "lead_in"),
-    *("frozen", "for_model"),
-)
 COLUMNS = ("y", "y_hat", "y_given_x")
+# All that a forecast can depend on, as long as the model is from one of `OWN_MODELS`.
+FORECAST_CODE = ("base", "data", "diagnosis", "models", "pipeline")
+OWN_MODELS = ("srcp.models.", *user_code.LIBRARIES)
 
 
 @dataclass
@@ -39,9 +37,7 @@ def seeds(config: Config) -> range:
 
 
 def is_simulated(config: Config) -> bool:
-    return (
-        "seed" in inspect.signature(hydra.utils.get_object(config["data"]["_target_"])).parameters
-    )
+    return "seed" in inspect.signature(target_of(config["data"])).parameters
 
 
 def load_data(config: Config, seed: int) -> Data:
@@ -59,7 +55,11 @@ def build_model(config: Config) -> Any:
             "model.jumble_inputs copies an error, and predicts from later rows. Use it with "
             "protocol=published, or leave it null."
         )
-    return build(config["model"], ("name", "cache"))
+    return build(boosted.with_stand_ins(config["model"]), NO_ARGUMENTS["model"])
+
+
+def stand_in_notes(config: Config) -> list[str]:
+    return [] if boosted.with_stand_ins(config["model"]) == config["model"] else [boosted.NOTE]
 
 
 def stream(config: Config, data: Data) -> Stream:
@@ -69,26 +69,36 @@ def stream(config: Config, data: Data) -> Stream:
     names = f"model={config['model']['name']} does not suit data={config['data']['name']}"
     if not isinstance(data, model.takes):
         if isinstance(data, Rows):
-            raise InputError(f"{names}, whose rows are no time series. Use model=linear.")
+            raise InputError(f"{names}, a table of rows. Use model=linear, or model=lagged.")
         raise InputError(f"{names}, a time series that must be forecast. Use model=var.")
-    if retraining.policy != "never" and not isinstance(model, Pair):
-        raise InputError("retrain.policy needs a two-stage model of rows, such as model=linear.")
+    if retraining.policy != "never" and not isinstance(model, Refittable):
+        raise InputError("retrain.policy needs model=lagged, or one of rows such as model=linear.")
 
     def compute() -> Arrays:
-        if retraining.policy != "never" and isinstance(data, Rows):
+        if retraining.policy != "never":
             frame, fits = retraining.forecast(model, data, horizon)
         else:
             frame, fits = model.forecast(data, horizon), 0
         columns = {name: frame[name].to_numpy(float) for name in COLUMNS}
-        return columns | {"time": frame.index.to_numpy(), "fits": np.array(fits)}
+        # Times with a zone, and periods, are no plain array: their places in the data are kept.
+        plain = frame.index.to_numpy().dtype != object
+        times = (
+            {"time": frame.index.to_numpy()} if plain else {"at": index.get_indexer(frame.index)}
+        )
+        return columns | times | {"fits": np.array(fits)}
 
+    index = data.index
     if config["model"]["cache"]:
-        code = source_digest("models", "pipeline", "diagnosis")
-        key = [config["model"], vars(retraining), horizon, data.digest(), code]
-        arrays = cached("forecasts", key, compute)
+        model_config = boosted.with_stand_ins(config["model"])
+        labels = [] if isinstance(data, Rows) else [data.y.name, *data.x.columns]
+        code = source_digest(*FORECAST_CODE)
+        key = [model_config, vars(retraining), horizon, data.digest(), labels, code]
+        foreign = user_code.foreign_targets(model_config, OWN_MODELS)
+        arrays = cached("forecasts", key, compute, foreign)
     else:
         arrays = compute()
-    frame = pd.DataFrame({name: arrays[name] for name in COLUMNS}, pd.Index(arrays["time"]))
+    times = pd.Index(arrays["time"]) if "time" in arrays else index[arrays["at"]]
+    frame = pd.DataFrame({name: arrays[name] for name in COLUMNS}, times)
     return Stream(frame, int(arrays["fits"]))
 
 
@@ -99,8 +109,11 @@ def seeded_stream(config: Config, seed: int, loaded: Data | None = None) -> Stre
     """
     if not is_simulated(config):
         return stream(config, loaded or load_data(config, seed))
-    needed = {key: config[key] for key in ("data", "model", "retrain", "level", "protocol")}
+    needed = {key: config[key] for key in ("data", "retrain", "level", "protocol")}
+    needed["model"] = boosted.with_stand_ins(config["model"])
     needed["method"] = {"horizon": config["method"]["horizon"]}
+    if user_code.foreign_targets(needed):  # it may be reloaded while this process lives
+        return stream(config, load_data(config, seed))
     return _kept_stream(json.dumps(needed), seed)
 
 

@@ -1,23 +1,29 @@
 """A Hydra sweep: its folder, its jobs' records, and their combined table and plot."""
 
+import itertools
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import pandas as pd
-from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.types import Override
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
-from srcp.base.errors import InputError, some
+from srcp.base import checks
+from srcp.base.errors import InputError, collecting_warnings, some
 from srcp.base.files import write_text
 from srcp.base.text import digest
 from srcp.output import tables, terminal
 from srcp.output.findings import shown
 from srcp.output.folder import Folder
 from srcp.output.sweep_figure import sweep_figure
+from srcp.pipeline.config import Config, parse, read_elsewhere, unresolved
+from srcp.pipeline.keys import check_keys
+from srcp.pipeline.overrides import check_hydra_keys, key_of, review, unread_keys
 
 RECORD = "job.json"
 Stamp = tuple[Path, int]
@@ -42,6 +48,7 @@ class Sweep:
     swept_keys: list[str]
     jobs: int
     earlier: set[Stamp]  # records from before the sweep, which no job of it may pass for
+    notes: list[str] = field(default_factory=list)
 
     def records(self) -> list[tuple[Path, dict[str, Any]]]:
         """Each job's folder and record, in order. A table never shrinks to the jobs that ran."""
@@ -66,22 +73,52 @@ class SweepStart(Callback):
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         try:
             self.started.append(_begin(config))
-        except (InputError, OSError) as error:
+        except Exception as error:
             raise Refused from error
 
 
 def _begin(config: DictConfig) -> Sweep:
-    typed = [o for o in config.hydra.overrides.task if not o.startswith(("overwrite=", "pdf="))]
-    fixed = [f"{key}={value}" for key, value in (config.hydra.sweeper.params or {}).items()]
-    parsed = OverridesParser.create().parse_overrides(fixed + typed)
-    by_key = {override.get_key_element(): override for override in parsed}
-    sizes = {k: len(list(o.sweep_iterator())) for k, o in by_key.items() if o.is_sweep_override()}
-    if "experiment" in sizes:
+    own = cast(Config, OmegaConf.to_container(config.hydra))  # ${hydra:...} waits for the jobs
+    typed = [o for o in own["overrides"]["task"] if key_of(o) not in ("overwrite", "pdf")]
+    fixed = [f"{key}={value}" for key, value in (own["sweeper"].get("params") or {}).items()]
+    by_key = {override.get_key_element(): override for override in parse(fixed + typed)}
+    choices = {key: _choices(override) for key, override in by_key.items()}
+    swept = [key for key, override in by_key.items() if override.is_sweep_override()]
+    if "experiment" in swept:
         raise InputError("Each experiment is a sweep of its own: use `srcp reproduce` for many.")
-    path = Path(config.hydra.sweep.dir)
+    check_hydra_keys(config.hydra)
+    notes = review(parse(typed), _read_by_no_job(config, typed, list(choices.values())))
+    if "experiment" in config and "level" not in swept:  # its cells keep no notes
+        with collecting_warnings() as warned:
+            checks.alarm_level(config.level)
+        notes += warned
+    path, jobs = Path(config.hydra.sweep.dir), math.prod(map(len, choices.values()))
     folder = Folder(path, digest(sorted(typed)), config.overwrite, "overwrite=true")
     folder.write({}, {"overrides": typed}, complete=False)
-    return Sweep(folder, config, typed, list(sizes), math.prod(sizes.values()), _stamps(path))
+    return Sweep(folder, config, typed, swept, jobs, _stamps(path), notes)
+
+
+def _choices(override: Override) -> list[str]:
+    if not override.is_sweep_override():
+        return [str(override.input_line)]
+    key = override.get_key_element()
+    if choices := [f"{key}={value}" for value in override.sweep_string_iterator()]:
+        return choices
+    raise InputError(f"{override.input_line} matches nothing, so there is no job to run.")
+
+
+def _read_by_no_job(config: DictConfig, typed: list[str], choices: list[list[str]]) -> set[str]:
+    """Most often the first job reads every typed key, and no other need be looked at."""
+    unread = set(map(key_of, typed))
+    loader = GlobalHydra.instance().config_loader()
+    for overrides in itertools.product(*choices):
+        job = loader.load_sweep_config(config, list(overrides))
+        check_keys(unresolved(job), read_elsewhere(config.hydra))
+        # An experiment's runs are its cells, which are reviewed when it ends.
+        unread &= set() if "experiment" in job else unread_keys(job, typed, config.hydra)
+        if not unread:
+            break
+    return unread
 
 
 def _stamps(folder: Path) -> set[Stamp]:
@@ -110,6 +147,8 @@ def combine(sweep: Sweep) -> None:
     }
     sweep.folder.write(files, {"overrides": sweep.overrides})
     terminal.show_table(text)
-    for note in dict.fromkeys(note for record in records for note in record["notes"]):
+    for note in dict.fromkeys(
+        sweep.notes + [note for record in records for note in record["notes"]]
+    ):
         terminal.say(f"Note: {note}")
     terminal.say(f"Results, with sweep.csv and sweep.png: {sweep.folder.path.resolve()}")

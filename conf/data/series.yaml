@@ -1,0 +1,27 @@
+# Your own time series. x is forecast from its past, and y from that forecast.
+defaults:
+  - override /model@_global_.model: lagged
+
+name: series
+_target_: srcp.data.user_series.load
+path: null
+x: [x]
+"y": "y"
+w: []  # known ahead, for upstream: a weather forecast
+aux: []  # known ahead, for downstream: holidays
+time: null
+every: null  # average over periods, as in h, D or MS; null takes the rows as they are
+train: 0.5  # a share of the rows, or a count
+date_order: null
+decimal: null
+encoding: null
+sheet: null
+
+alpha: 0.1
+horizon: 1
+season: 1  # rows in a cycle, as in 7 or 24
+k: 100
+warmup: null
+scored: null
+window: 100
+frozen: false
