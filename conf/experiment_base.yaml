@@ -13,10 +13,10 @@ setting: all
 experiment:
   name: ???
   title: ???
-  kind: ???  # table, figure or leaderboard
+  kind: ???  # table, figure, leaderboard or refits
   label: ${setting}  # the setting's name in tables and panels
   overrides: []  # for every method
   methods: ???
   only_in: {}  # further overrides, by protocol or setting, then by method or `all`
   paper_runs: 50  # how many runs a printed value is the mean of; null compares it with our range
-  steps: {}  # by method: a key, and the values that each get a run
+  steps: {}  # by method: a key, and the values that each get a run; null is the default

@@ -98,9 +98,12 @@ def test_later_prices_change_no_forecast_made_before_them(model):
 def test_every_data_set_runs(data, here):
     if data in ("automobile", "stocks"):
         need_data(data)
+    if "sources" in (ROOT / f"conf/data/{data}.yaml").read_text():
+        need_data(data)
     w = np.arange(500.0) % 17
     pd.DataFrame({"w": w, "x": w + np.sin(w * w), "y": 2 * w}).to_csv("own.csv")
-    extra = {"stocks": ["model=var"], "csv": ["data.path=own.csv"]}.get(data, [])
+    own = ["data.path=own.csv"]
+    extra = {"stocks": ["model=var"], "csv": own, "series": own}.get(data, [])
     metrics = track(f"data={data}", *extra).metrics
     assert metrics["scored_rows"] >= 110 and metrics["coverage_answered"] > 0.7
 

@@ -11,6 +11,7 @@ date_order: null
 decimal: null
 encoding: null
 sheet: null
+timezone: null
 
 alpha: 0.1
 horizon: 1

@@ -9,6 +9,7 @@ from srcp.base import checks
 from srcp.base.errors import InputError, some
 from srcp.base.text import moment
 from srcp.data.kinds import Rows
+from srcp.reading.table import Table
 
 Names = str | Sequence[str]
 
@@ -21,6 +22,14 @@ def training_count(train: float, rows: int) -> int:
     """`train` is a count of rows, or a share of them if below 1."""
     share = checks.positive("data.train", train)
     return int(share * rows if share < 1 else share)
+
+
+def shown_times(table: Table) -> pd.Index | None:
+    """A file's times by the local clock; in UTC if a change of that clock repeats some."""
+    if table.moments is None:
+        return table.times
+    local = table.moments.bare(local=True)
+    return local if local.is_unique and local.is_monotonic_increasing else table.times
 
 
 def averaged(frame: pd.DataFrame, every: str) -> pd.DataFrame:

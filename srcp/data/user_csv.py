@@ -6,7 +6,7 @@ from typing import Any
 
 from srcp.base.errors import InputError, some
 from srcp.base.files import sha256
-from srcp.data.grid import as_names, training_count
+from srcp.data.grid import as_names, shown_times, training_count
 from srcp.data.kinds import Rows
 from srcp.reading.options import ReadOptions
 from srcp.reading.table import read_table
@@ -40,7 +40,7 @@ def load(
         table.values[middles if len(middles) > 1 else middles[0]].to_numpy(),
         table.values[y].to_numpy(),
         count,
-        table.times,
+        shown_times(table),
         {Path(path).name: sha256(Path(path))},
         table.notes,
     )

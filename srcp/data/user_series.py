@@ -1,6 +1,7 @@
 """A user's own time series, whose x is to be forecast from its past."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from srcp.base.errors import InputError
 from srcp.base.files import sha256
 from srcp.base.text import moment
-from srcp.data.grid import Names, Roles, as_names, averaged
+from srcp.data.grid import Names, Roles, as_names, averaged, shown_times
 from srcp.data.kinds import Rows
 from srcp.reading.options import ReadOptions
 from srcp.reading.table import read_table
@@ -25,28 +26,27 @@ def load(
     time: str | None,
     every: str | None,
     train: float,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    **reading: Any,
 ) -> Rows:
     """With `every`, rows are averaged over periods of that length. x and y may have gaps."""
     if path is None:
         raise InputError("data=series needs a file: add data.path=FILE data.x=[COL] data.y=COL.")
     roles = Roles(as_names(x), str(y), as_names(w), as_names(aux))
-    options = ReadOptions(date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet)
-    table = read_table(path, roles.columns, time=time, options=options)
-    frame = table.values if table.times is None else table.values.set_axis(table.times)
+    table = read_table(path, roles.columns, time=time, options=ReadOptions(**reading))
+    times = shown_times(table)
+    frame = table.values if times is None else table.values.set_axis(times)
     if every is not None:
         frame = averaged(frame, every)
-    data = roles.rows(frame, train, table.notes + _uneven(frame.index))
+    data = roles.rows(frame, train, table.notes + ([] if every else _uneven(table.times)))
     data.files = {Path(path).name: sha256(Path(path))}
     return data
 
 
-def _uneven(times: pd.Index) -> list[str]:
-    steps = np.diff(times.asi8 if hasattr(times, "asi8") else times.to_numpy())
-    if not len(steps) or not (long := steps > UNEVEN * np.median(steps)).any():
+def _uneven(times: pd.Index | None) -> list[str]:
+    if times is None or len(times) < 2:
+        return []
+    steps = np.diff(times.to_numpy()).astype(float)
+    if not (long := steps > UNEVEN * np.median(steps)).any():
         return []
     return [
         f"Rows are missing in {long.sum()} place(s), first after {moment(times[long.argmax()])}. "

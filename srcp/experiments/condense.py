@@ -1,8 +1,8 @@
 """What a cell keeps of its runs."""
 
 import numpy as np
-import pandas as pd
 
+from srcp.base.moments import on_the_clock
 from srcp.pipeline.cache import Arrays
 from srcp.scoring.metrics import batch_standard_error, has_status, interval_scores, scorable
 from srcp.scoring.results import Track
@@ -44,10 +44,4 @@ def scores_and_curves(tracks: list[Track]) -> Arrays:
     arrays["batch_se/coverage"] = np.array(batch_standard_error(covered))
     by_row = interval_scores(first, tracks[0].scoring.alpha)
     arrays["batch_se/interval_score"] = np.array(batch_standard_error(by_row))
-    return arrays | {"time": _plain(first.index)}
-
-
-def _plain(times: pd.Index) -> np.ndarray:
-    """An array that can be stored: periods by their start, and times by the local clock."""
-    times = times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
-    return (times.tz_localize(None) if isinstance(times, pd.DatetimeIndex) else times).to_numpy()
+    return arrays | {"time": on_the_clock(first.index)}

@@ -42,7 +42,9 @@ def leaderboard_files(
     parts.append("## Each stream\n")
     for setting, own in board.groupby("setting", sort=False):
         best = to_beat[str(setting)]
-        about = f"Target {1 - best.alpha:g}. Best baseline: {best.method}, {best.step or 'default'}."
+        about = (
+            f"Target {1 - best.alpha:g}. Best baseline: {best.method}, {best.step or 'default'}."
+        )
         parts.append(f"### {setting}\n\n{about}\n\n{tables.markdown(_stream_as_text(own))}")
     return {
         "summary.csv": tables.as_csv(summary.round(4)),

@@ -52,7 +52,9 @@ class MapieACI:
         self.row = inputs[:1]
 
     def bounds(self) -> tuple[float, float]:
-        issued = self.model.predict(self.row, confidence_level=self.level, allow_infinite_bounds=True)
+        issued = self.model.predict(
+            self.row, confidence_level=self.level, allow_infinite_bounds=True
+        )
         return issued[1][0, 0, 0], issued[1][0, 1, 0]
 
     def learn(self, error: float) -> None:
@@ -130,7 +132,9 @@ def _track(name: str, config: Config, seed: int, data: Data) -> Track:
     # An infinite bound becomes the largest recent error, as with fallback=max.
     largest = pd.Series(abs(errors)).rolling(config["k"], min_periods=1).max().shift(horizon)
     lower, upper = np.where(np.isinf(bounds), np.sign(bounds) * largest.to_numpy(), bounds)
-    status = np.select([np.isnan(lower), np.isinf(bounds).any(axis=0)], ["warmup", "fallback"], "ok")
+    status = np.select(
+        [np.isnan(lower), np.isinf(bounds).any(axis=0)], ["warmup", "fallback"], "ok"
+    )
     frame = rows.assign(
         lower=rows["y_hat"] + lower,
         upper=rows["y_hat"] + upper,

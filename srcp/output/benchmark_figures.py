@@ -66,7 +66,7 @@ def refits_figure(summary: pd.DataFrame, pdf: bool) -> dict[str, bytes]:
             axes = figure.add_subplot(lines, columns, at + 1)
             for method, own in rows.groupby("method", sort=False):
                 marker, colour = markers[policy[own.index[0]]], colours[window[own.index[0]]]
-                look = {"marker": marker, "markersize": {"o": 3.5, "*": 11}.get(marker, 6)}
+                look: Any = {"marker": marker, "markersize": {"o": 3.5, "*": 11}.get(marker, 6)}
                 points = own["fits_in_1000"], own["relative"]
                 axes.plot(*points, color=colour, label=method, ls="-" * (len(own) > 1), **look)
                 axes.errorbar(*points, own["relative_se"], fmt="none", color=colour, linewidth=0.7)

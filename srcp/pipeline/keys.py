@@ -136,4 +136,4 @@ def _likeness(key: str, real: str) -> tuple[float, float]:
         difflib.SequenceMatcher(None, a, b.casefold()).ratio()
         for a, b in ((key.rpartition(".")[2], real.rpartition(".")[2]), (key, real))
     )
-    return last, whole
+    return last + 0.1 * (key.rpartition(".")[0] == real.rpartition(".")[0]), whole

@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
@@ -45,13 +45,14 @@ def review(typed: Sequence[Override], unread: set[str]) -> list[str]:
 
 def check_hydra_keys(about: Any) -> None:
     """With a +, Hydra takes any key into its own config, and reads none of them."""
-    for override in OmegaConf.to_container(about.overrides.hydra) or ():
-        _, *parents, name = key_of(override).split(".") if "." in key_of(override) else ("", "")
-        kind = OmegaConf.get_type(OmegaConf.select(about, ".".join(parents)) if parents else about)
+    for key in map(key_of, cast(list[str], OmegaConf.to_container(about.overrides.hydra))):
+        parent, _, name = key.partition(".")[2].rpartition(".")
+        node = OmegaConf.select(about, parent)
+        kind = OmegaConf.get_type(node) if isinstance(node, DictConfig) else None
         if name and dataclasses.is_dataclass(kind):
             known = [field.name for field in dataclasses.fields(kind)]
             if name not in known:
-                raise InputError(f"Nothing reads {key_of(override)}. {suggest(name, known)}")
+                raise InputError(f"Nothing reads {key}. {suggest(name, known)}")
 
 
 def no_such_key(key: str, arguments: Sequence[str]) -> InputError:

@@ -91,7 +91,9 @@ def run_seed(config: Config, method: Method, seed: int, loaded: Data | None = No
     frame["y_given_x"] = rows["y_given_x"].to_numpy()
     frame.index = rows.index
     if waiting := int((frame["status"].array[first:] == "warmup").sum()) * (first > 0):
-        warn(f"{waiting} of the last {len(rows) - first} rows are still warm-up, and are not scored.")
+        warn(
+            f"{waiting} of the last {len(rows) - first} rows are still warm-up, and are not scored."
+        )
     return Track(str(seed), frame, scoring, first, {"fits": stream.fits})
 
 
@@ -101,7 +103,9 @@ def scoring_of(config: Config, method: Method) -> Scoring:
 
 
 def first_scored(config: Config, rows: int) -> int:
-    return 0 if config["scored"] is None else max(rows - checks.whole("scored", config["scored"]), 0)
+    return (
+        0 if config["scored"] is None else max(rows - checks.whole("scored", config["scored"]), 0)
+    )
 
 
 def _frozen_backtest(method: Method, rows: pd.DataFrame, first: int) -> pd.DataFrame:
