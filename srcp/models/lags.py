@@ -43,12 +43,12 @@ def calendar(index: pd.Index, season: int, train: int, yearly: bool) -> Floats:
         return np.column_stack(terms)
     times = _times(index)
     if step < DAY:
-        hours, weekend = np.eye(24)[times.hour], times.dayofweek.to_numpy() >= 5
+        hours, weekend = np.eye(24)[times.hour], times.day_of_week.to_numpy() >= 5
         terms += [hours, hours * weekend[:, None]]
     if step <= DAY:
-        terms.append(np.eye(7)[times.dayofweek])
+        terms.append(np.eye(7)[times.day_of_week])
     if yearly and times[train - 1] - times[0] + step >= 0.99 * YEAR and step <= 31 * DAY:
-        turns = times.dayofyear.to_numpy() / 365.25
+        turns = times.day_of_year.to_numpy() / 365.25
         terms += [np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)]
     return np.column_stack(terms)
 
