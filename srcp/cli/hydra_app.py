@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import hydra
+import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
@@ -47,6 +48,8 @@ def launch(arguments: Sequence[str]) -> None:
         if found := re.match(r"Could not override '([\w.]+)'\.\nTo append", str(error)):
             raise no_such_key(found[1], arguments) from None
         raise InputError(_plain(error)) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"A config file is not YAML: {' '.join(str(error).split())}") from None
 
 
 def _job(composed: DictConfig) -> None:
