@@ -32,6 +32,11 @@ def watch_size(horizon: int, memory: int = MEMORY) -> int:
     return HEAD + len(STAGES) * (STAGE_SIZE + memory)
 
 
+def least_rows(horizon: int) -> int:
+    """The rows below which only a very large change can raise an alarm."""
+    return 25 * blocks.block_rows.py_func(horizon)  # type: ignore[attr-defined,no-any-return]
+
+
 def new_watch(horizon: int, memory: int, seed: int) -> Floats:
     """With the default memory and seed 0, an array of zeros does the same."""
     watch = np.zeros(watch_size(horizon, memory))

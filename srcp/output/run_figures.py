@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from srcp.base.moments import on_the_clock
 from srcp.base.text import printable
 from srcp.output import style
 from srcp.scoring.results import Track
@@ -26,7 +27,7 @@ class View:
     def __init__(self, track: Track) -> None:
         self.track, self.step = track, max(-(-len(track.scored) // MOST_POINTS), 1)
         self.rows: pd.DataFrame = track.scored.iloc[:: self.step]
-        self.at = self.rows.index.to_numpy()
+        self.at = on_the_clock(self.rows.index)
 
     def times_with(self, status: str) -> np.ndarray:
         """Thinning must not hide an abstention, so a kept row stands for those after it."""
@@ -80,12 +81,13 @@ def _coverage(axes: Axes, view: View) -> None:
     track = view.track
     axes.plot(view.at, track.coverage[:: view.step], color=style.BLUE, label="coverage")
     axes.plot(view.at, np.full(len(view.at), 1 - track.scoring.alpha), alpha=0)  # the same span
-    window = min(track.scoring.window, int(track.metrics["scored_rows"]))
+    lead_in = min(track.scoring.lead_in, track.first_scored)
+    window = min(track.scoring.window, int(track.metrics["scored_rows"]) + lead_in)
     style.draw_target(axes, track.scoring.alpha, window)
 
 
 def _stages(axes: Axes, view: View) -> None:
-    track, at = view.track, view.track.frame.index.to_numpy()
+    track, at = view.track, on_the_clock(view.track.frame.index)
     first = min([track.first_scored, *(alarm.start for alarm in track.alarms)])
     span = slice(first, None, view.step)
     for (stage, colour), means in zip(style.STAGE_COLOURS.items(), track.stage_means, strict=True):

@@ -10,18 +10,21 @@ import yaml
 
 from srcp.base.text import file_stem
 from srcp.output import tables
+from srcp.output.cautions import all_notes
 from srcp.output.folder import Folder
 from srcp.output.report import report
 from srcp.output.run_figures import track_figures
 from srcp.scoring.results import Result, Track
 
 ALL_DRAWN_UP_TO, WORST_DRAWN = 6, 1  # series; each takes about a second
-ALARM_COLUMNS = ["row", "stage", "start", "evidence", "time", "start_time"]
+ALARM_COLUMNS = ["row", "stage", "start", "evidence", "time", "start_time", "ratio", "kind"]
+STAGE_COLUMNS = ["span", "stage", "rows", "share", "gain", "gain_low", "gain_high", "mean_error"]
 
 
 def write_run(folder: Folder, result: Result, pdf: bool) -> None:
     figures = {name: track_figures(*what, pdf) for name, what in _drawn(result).items()}
-    settings, alarms = yaml.safe_dump(result.config, sort_keys=False), _alarms(result)
+    settings = yaml.safe_dump(result.config, sort_keys=False)
+    alarms = _own_columns(result, result.alarms, ALARM_COLUMNS)
     files: dict[str, Any] = {
         "intervals.csv": tables.csv_chunks(_intervals(result)),
         "metrics.json": orjson.dumps(_metrics(result), option=orjson.OPT_INDENT_2) + b"\n",
@@ -30,10 +33,12 @@ def write_run(folder: Folder, result: Result, pdf: bool) -> None:
         "report.html": report(result, figures, alarms, settings).encode(),
         **{name: content for drawn in figures.values() for name, content in drawn.items()},
     }
+    if any(track.staged for track in result.tracks):
+        files["stages.csv"] = tables.as_csv(_own_columns(result, result.stages, STAGE_COLUMNS))
     if _is_named(result):
         files[f"metrics_by_{result.unit}.csv"] = tables.as_csv(result.table.reset_index())
     seeds = [int(track.name) for track in result.tracks if result.unit == "seed"]
-    folder.write(files, {"seeds": seeds, "data": result.data_digests, "notes": result.notes})
+    folder.write(files, {"seeds": seeds, "data": result.data_digests, "notes": all_notes(result)})
 
 
 def _is_named(result: Result) -> bool:
@@ -71,11 +76,7 @@ def _metrics(result: Result) -> dict[str, Any]:
     return result.metrics | {"series": each, "too_short": result.too_short}
 
 
-def _alarms(result: Result) -> pd.DataFrame:
-    rows = [
-        (track.name, *alarm, track.frame.index[alarm.row], track.frame.index[alarm.start])
-        for track in result.tracks
-        for alarm in track.alarms
-    ]
-    frame = pd.DataFrame(rows, columns=[result.unit, *ALARM_COLUMNS])
-    return frame if _is_named(result) else frame[ALARM_COLUMNS]
+def _own_columns(result: Result, frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Led by the series or seed, where the tracks have names."""
+    named = frame.rename(columns={"series": result.unit})
+    return named[[result.unit, *columns] if _is_named(result) else columns]

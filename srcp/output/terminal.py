@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from srcp.base.text import printable
+from srcp.output.cautions import all_notes
 from srcp.output.findings import METRIC_LABELS, findings, shown
 from srcp.scoring.results import Result
 
@@ -21,10 +22,11 @@ def show_result(result: Result, folder: Path) -> None:
     show_table(pd.DataFrame(rows, columns=["metric", "value"]))
     for finding in findings(result):
         say(f"{finding.answer} {finding.detail}")
-    for note in result.notes[:MOST_NOTES]:
+    notes = all_notes(result)
+    for note in notes[:MOST_NOTES]:
         say(f"Note: {note}")
-    if len(result.notes) > MOST_NOTES:
-        say(f"manifest.json has {len(result.notes) - MOST_NOTES} more notes.")
+    if len(notes) > MOST_NOTES:
+        say(f"manifest.json has {len(notes) - MOST_NOTES} more notes.")
     say(f"\nResults, with report.html: {folder.resolve()}")
 
 

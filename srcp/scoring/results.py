@@ -9,9 +9,10 @@ import pandas as pd
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.diagnosis import attribution
-from srcp.diagnosis.monitor import Alarm, StageMonitor
+from srcp.diagnosis import attribution, watch
+from srcp.diagnosis.monitor import SizedAlarm, StageMonitor
 from srcp.scoring import metrics
+from srcp.scoring.stages import StageHistory, alarm_table, stage_table
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,13 @@ class Track:
         return attribution.current_lead(self.stage_means)
 
     @cached_property
-    def alarms(self) -> list[Alarm]:
+    def alarms(self) -> list[SizedAlarm]:
         return StageMonitor(self.scoring.level, self.scoring.horizon).update(*self._columns)
+
+    @cached_property
+    def history(self) -> StageHistory:
+        first, scoring = self.first_scored, self.scoring
+        return StageHistory(*self._columns, self.alarms, first, scoring.horizon, scoring.window)
 
     @cached_property
     def persistence(self) -> float:
@@ -143,6 +149,21 @@ class Result:
         pooled = {n: _pooled(v, answered if n in of_answered else rows) for n, v in table.items()}
         worst = float(table["min_window_coverage"].min())
         return pooled | {"min_window_coverage": worst, "scored_rows": int(rows.sum())}
+
+    @cached_property
+    def stages(self) -> pd.DataFrame:
+        """A row for each track (as `series`), span of rows and stage."""
+        histories = [track.history for track in self.tracks]
+        return stage_table([track.name for track in self.tracks], histories)
+
+    @cached_property
+    def alarms(self) -> pd.DataFrame:
+        return alarm_table((track.name, track.frame.index, track.alarms) for track in self.tracks)
+
+    @property
+    def chance_alarms(self) -> float:
+        rows = [len(track.frame) for track in self.tracks if track.staged]
+        return watch.chance_alarms(rows, self.scoring.level)
 
     @property
     def too_short(self) -> list[str]:

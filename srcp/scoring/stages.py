@@ -1,0 +1,113 @@
+"""Each stage's gain over spans of a track's rows, and its alarms, as tables."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from srcp.base.checks import Floats
+from srcp.diagnosis import gain, watch
+from srcp.diagnosis.monitor import STAGES, Alarm, SizedAlarm, stage_errors
+from srcp.diagnosis.outliers import outlier_rows
+
+SPANS = ALL, TYPICAL, RECENT = "all", "without_outliers", "recent"
+RECENT_HORIZONS = 16  # fewer would leave the recent gains' intervals too wide to read
+ROWS_OF_A_FAULT = 3  # so many wild rows under one alarm are its fault, not outliers
+BEFORE_ROWS = 200
+
+
+@dataclass
+class StageHistory:
+    """Gains count the rows from `first` on; outliers and alarms are sought in every row."""
+
+    y: Floats
+    y_hat: Floats
+    given: Floats
+    alarms: list[SizedAlarm]
+    first: int
+    horizon: int
+    window: int
+
+    @cached_property
+    def outliers(self) -> list[int]:
+        rows = outlier_rows(self.y, self.y_hat, self.given)
+        for alarm in self.alarms:
+            if ((rows >= alarm.start) & (rows <= alarm.row)).sum() >= ROWS_OF_A_FAULT:
+                rows = rows[rows < alarm.start]
+        return list(rows.tolist())
+
+    @property
+    def left_out(self) -> list[int]:
+        """The outliers that would count in a gain."""
+        return [row for row in self.outliers if row >= self.first and self._complete[row]]
+
+    @cached_property
+    def first_recent(self) -> int:
+        """The last alarm's start, unless that is long ago; else a window's worth of rows back."""
+        complete = np.flatnonzero(self._complete)
+        count = max(self.window, RECENT_HORIZONS * self.horizon)
+        if self.alarms and 0 < (complete >= self.alarms[-1].start).sum() <= 2 * count:
+            return max(self.alarms[-1].start, self.first)
+        return max(int(complete[-count:][0]) if len(complete) else 0, self.first)
+
+    @cached_property
+    def latest_ratio(self) -> float:
+        """The last alarm's stage: its newest errors since the alarm, over those before it began."""
+        alarm = self.alarms[-1]
+        errors = stage_errors(self._typical_y, self.y_hat, self.given)[STAGES.index(alarm.stage)]
+        errors[self.outliers] = np.nan
+        spans = errors[: alarm.start], errors[alarm.row + 1 :]
+        before, after = (span[~np.isnan(span)] for span in spans)
+        if len(after) < gain.LEAST_ROWS or not before[-BEFORE_ROWS:].any():
+            return np.nan
+        newest = after[-max(self.window // 2, gain.LEAST_ROWS, 4 * self.horizon) :]
+        return float(newest.mean() / before[-BEFORE_ROWS:].mean())
+
+    @property
+    def too_short_to_alarm(self) -> bool:
+        return bool(np.isfinite(self.given).sum() < watch.least_rows(self.horizon))
+
+    def tallies(self) -> list[Floats]:
+        """One for each of SPANS."""
+        spans = (
+            (self.y, self.first),
+            (self._typical_y, self.first),
+            (self._typical_y, self.first_recent),
+        )
+        return [gain.tally_of(y[at:], self.y_hat[at:], self.given[at:]) for y, at in spans]
+
+    @cached_property
+    def _complete(self) -> np.ndarray:
+        return ~np.isnan(self.y + self.y_hat + self.given)
+
+    @cached_property
+    def _typical_y(self) -> Floats:
+        y = self.y.astype(float)
+        y[self.outliers] = np.nan
+        return y
+
+
+def stage_table(names: Sequence[str], histories: Sequence[StageHistory]) -> pd.DataFrame:
+    tallies = np.array([tally for history in histories for tally in history.tallies()])
+    horizons = np.repeat([history.horizon for history in histories], len(SPANS))
+    columns = {name: pair.ravel() for name, pair in gain.stage_columns(tallies, horizons).items()}
+    labels = {
+        "series": np.repeat(np.array(names, dtype=object), len(SPANS) * len(STAGES)),
+        "span": np.tile(np.repeat(SPANS, len(STAGES)), len(names)),
+        "stage": np.tile(STAGES, len(tallies)),
+        "rows": tallies[:, gain.ROWS].astype(int).repeat(len(STAGES)),
+    }
+    return pd.DataFrame(labels | columns)
+
+
+def alarm_table(tracks: Iterable[tuple[str, pd.Index, list[SizedAlarm]]]) -> pd.DataFrame:
+    """From each track's name, times and alarms."""
+    rows = [
+        (name, *alarm, times[alarm.row], times[alarm.start], alarm.ratio, alarm.kind)
+        for name, times, alarms in tracks
+        for alarm in alarms
+    ]
+    columns = ["series", *Alarm._fields, "time", "start_time", "ratio", "kind"]
+    return pd.DataFrame(rows, columns=columns)
