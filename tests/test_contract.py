@@ -164,8 +164,9 @@ def test_bad_rows_are_named_and_cost_no_state(make):
         with pytest.raises(ValueError, match="needs y_given_x"):
             method.update(method.predict(0.0), 1.0)
     if method.adaptive:
-        with pytest.raises(ValueError, match="k must"):
-            make(k=0)
+        rows_kept = "season" if isinstance(method, srcp.Auto) else "k"
+        with pytest.raises(ValueError, match=f"{rows_kept} must"):
+            make(**{rows_kept: 0})
     assert pickle.dumps(method) == before
 
 

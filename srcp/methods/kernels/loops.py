@@ -21,14 +21,22 @@ def _ignore(s: State, memory: Floats, ticket: Floats, y_given_x: float) -> None:
     pass
 
 
+@kernel
+def _pass_over(s: State, memory: Floats, ticket: Floats) -> None:
+    pass
+
+
 class Rule:
     """A method's kernels, each taking the state `s`, the `memory` array and a ticket.
 
     `issue` fills the ticket and changes nothing else. `learn` takes `y` and `y_given_x`, with
     `s.seen` counting the outcomes before this one. `observe` takes an early `y_given_x`.
+    `skip` is told of a row that has come due with no outcome, perhaps more than once.
     """
 
-    def __init__(self, issue: Issue, learn: Learn, observe: Observe = _ignore) -> None:
+    def __init__(
+        self, issue: Issue, learn: Learn, observe: Observe = _ignore, skip: Issue = _pass_over
+    ) -> None:
         @kernel
         def take_intermediate(s: State, memory: Floats, ticket: Floats, given: float) -> bool:
             if ticket[OBSERVED] or math.isnan(given):
@@ -39,6 +47,7 @@ class Rule:
         @kernel
         def take_outcome(s: State, memory: Floats, ticket: Floats, y: float, given: float) -> bool:
             if math.isnan(y) or (s.staged and math.isnan(given)):
+                skip(s, memory, ticket)
                 return False
             learn(s, memory, ticket, y, given)
             s.seen += 1
@@ -55,7 +64,8 @@ class Rule:
             for row in range(len(tickets)):
                 if take_intermediate(state[0], memory, tickets[row], given[row]) and mark:
                     tickets[row, OBSERVED] = 1.0
-                take_outcome(state[0], memory, tickets[row], y[row], given[row])
+                if not mark:  # an early intermediate does not make its outcome due
+                    take_outcome(state[0], memory, tickets[row], y[row], given[row])
 
         def replay(
             state: Any,
@@ -84,7 +94,8 @@ class Rule:
                 issue(s, memory, tickets[row])
 
         # Machine code is linked by name, so each rule's closures get names of their own.
-        owner = "+".join(f"{part.__module__}.{part.__name__}" for part in (issue, learn, observe))
+        parts = (issue, learn, observe, skip)
+        owner = "+".join(f"{part.__module__}.{part.__name__}" for part in parts)
         self.issue, self.take_intermediate, self.take_outcome = (
             issue,
             _renamed(take_intermediate, owner),
