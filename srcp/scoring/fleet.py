@@ -20,11 +20,13 @@ class Fleet:
         side: "both", "upper" or "lower".
         metrics: A row for each series, step and target: series, step, level (the target in
             percent), scored_rows, coverage, recent_coverage (exponentially weighted),
-            abstention_rate, warmup_rows, mean_half_width, interval_score. Without cutoffs the
-            step is 1.
+            abstention_rate, warmup_rows, mean_half_width, interval_score, and overlap (how many
+            of those forecasts await their outcome at once). Without cutoffs the step is 1.
         stages: A row for each series and stage: series, stage, rows, share, gain, gain_low,
-            gain_high, mean_error. Empty without `y_given_x`.
-        alarms: series, stage, time, start_time, ratio, kind, evidence.
+            gain_high, mean_error, total_error, and what else `fleet_stage_verdict` reads.
+            Empty without `y_given_x`.
+        alarms: series, stage, time, start_time, ratio, kind, evidence, and age (the series'
+            outcomes since the alarm).
         chance_alarms: How many series would have an alarm by chance alone.
         latest: Each series' next interval: series, time, step, y_hat, status, and lower and upper
             at the widest target.

@@ -1,0 +1,131 @@
+"""The numbers that the report's script draws, made small."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from srcp.base.checks import Floats
+from srcp.output.fleet.words import NO_INTERVAL, label, next_interval, troubles, when
+from srcp.output.verdicts import advice
+from srcp.scoring.fleet import Fleet
+from srcp.scoring.fleet_review import review
+
+VALUES = ["y", "y_hat", "y_given_x", "lower", "upper"]
+STAGES = ("upstream", "downstream")
+GAINS = [f"{s}_{n}" for s in STAGES for n in ("gain", "gain_low", "gain_high")]
+CHART_POINTS, CHART_ROWS = 100_000, (100, 400)  # over all charts; the least and most in one
+BINS = 20
+
+
+def payload(fleet: Fleet, listed: int, drawn: int) -> dict[str, Any]:
+    """The first `listed` series as columns, with charts for the first `drawn`."""
+    judged = review(fleet)
+    series, several = judged.series.head(listed), judged.steps.step.nunique() > 1
+    rows = list(series.itertuples())
+    shares = ["coverage", "recent", "upstream_share", *GAINS]
+    steps = judged.steps[["level", "step", "coverage", "low", "high", "below", "above"]]
+    lowest = max(np.nanmin([judged.series.coverage.min(), max(fleet.coverages) / 100]), 0.05)
+    lows, highs = (series[[f"{s}_gain_{end}" for s in STAGES]] for end in ("low", "high"))
+    return {
+        "level": float(max(fleet.coverages)),
+        "steps": steps.round(4).to_dict("records"),
+        "shares": _counts(judged.series.upstream_share, 0.0),
+        "coverages": _counts(judged.series.coverage, math.floor(10 * lowest - 0.5) / 10),
+        "series": {
+            "name": [label(name) for name in series.index],
+            "needy": series.needy.astype(int).tolist(),
+            "why": [troubles(row, several) for row in rows],
+            "mend": np.where(series.upstream_gain.isna(), "", advice(lows, highs)).tolist(),
+            "next": [next_interval(row) for row in rows],
+            "time": [when(time) for time in series.time],
+            "y_hat": _significant(series.y_hat, 6),
+            "half_width": _significant(series.half_width, 3),
+            "rows": series.rows.astype(int).tolist(),
+            **{name: series[name].astype(float).round(3).tolist() for name in shares},
+        },
+        **_charts(fleet, series.index[:drawn].tolist()),
+    }
+
+
+def positions(times: pd.Index) -> Floats:
+    """Times as numbers whose differences are in proportion."""
+    if isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
+        return times.asi8.astype(float)
+    return np.array(
+        [t.value if isinstance(t, pd.Timestamp) else getattr(t, "ordinal", t) for t in times], float
+    )
+
+
+def missed(rows: pd.DataFrame) -> np.ndarray:
+    """Outcomes that an issued interval did not hold."""
+    inside = (rows.lower <= rows.y) & (rows.y <= rows.upper)
+    return (rows.y.notna() & ~inside & ~rows.status.isin(["warmup", "abstain"])).to_numpy(bool)
+
+
+def _charts(fleet: Fleet, names: list[str]) -> dict[str, Any]:
+    charts: list[Any] = [None] * len(names)
+    length = int(np.clip(CHART_POINTS // max(len(names), 1), *CHART_ROWS))
+    history = fleet.history(names, length) if names else pd.DataFrame()
+    if not len(history):
+        return {"charts": charts, "times": [], "positions": []}
+    at, times = pd.factorize(history["time"])
+    values, steps = history[VALUES].to_numpy(float), history["step"].to_numpy(float)
+    # One letter a row: w, a and e for rows with no interval, m for a miss.
+    marks = np.where(missed(history), "m", ".")
+    for status in NO_INTERVAL:
+        marks[(history["status"] == status).to_numpy(bool)] = status[0]
+    place = {name: index for index, name in enumerate(names)}
+    for name, rows in history.groupby("series", observed=True, sort=False).indices.items():
+        charts[place[name]] = _packed(values[rows]) | {
+            "at": at[rows].tolist(),
+            "marks": "".join(marks[rows]),
+            "step": steps[rows].min().item(),
+            "ahead": steps[rows][steps[rows] > steps[rows].min()].tolist(),
+            "alarms": [],
+            "steps": [],
+        }
+    _add_alarms_and_steps(fleet, {n: charts[i] for n, i in place.items() if charts[i]})
+    return {
+        "charts": charts,
+        "times": [when(time) for time in times],
+        "positions": positions(times).tolist(),
+    }
+
+
+def _add_alarms_and_steps(fleet: Fleet, charts: dict[str, Any]) -> None:
+    if len(fleet.alarms):
+        alarms = fleet.alarms[fleet.alarms["series"].isin(list(charts))]
+        starts = positions(pd.Index(alarms["start_time"])).tolist()
+        for name, stage, start in zip(alarms["series"], alarms["stage"], starts, strict=True):
+            charts[name]["alarms"].append([stage, start])
+    cells = fleet.metrics[fleet.metrics["level"] == max(fleet.coverages)]
+    cells = cells[cells["series"].isin(list(charts))].sort_values("step")
+    pairs = cells[["step", "coverage"]].to_numpy(float).round(3).tolist()
+    for name, pair in zip(cells["series"].tolist(), pairs, strict=True):
+        charts[name]["steps"].append(pair)
+
+
+def _packed(values: Floats) -> dict[str, Any]:
+    """Each value is (base + number) * 10 ** power: short numbers, whatever the level."""
+    finite = np.isfinite(values)
+    if not finite.any():
+        return {"base": 0, "power": 0, "values": [[None] * len(values)] * len(VALUES)}
+    centre = float(np.median(values[finite]))
+    errors, spread = np.abs(values[:, 0] - values[:, 1]), np.abs(values[finite] - centre)
+    errors = errors[errors > 0]
+    scale = float(np.median(errors)) if len(errors) else float(spread.max()) or abs(centre) or 1.0
+    power = math.floor(math.log10(max(scale / 100, abs(centre) * 1e-14, 1e-300)))
+    base = round(centre / 10.0**power)
+    numbers = np.round(np.where(finite, values, centre) / 10.0**power - base).clip(-9e15, 9e15)
+    columns = np.where(finite, numbers.astype(np.int64).astype(object), np.array(None)).T
+    return {"base": base, "power": power, "values": columns.tolist()}
+
+
+def _counts(shares: pd.Series, low: float) -> dict[str, Any]:
+    return {"low": low, "counts": np.histogram(shares.dropna(), BINS, (low, 1))[0].tolist()}
+
+
+def _significant(values: pd.Series, digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values.to_numpy(float).tolist()]

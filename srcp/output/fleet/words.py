@@ -1,0 +1,85 @@
+"""Times, bounds and a series' troubles, as short texts."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from srcp.output.digits import bounds_text
+
+LONGEST_NAME = 200
+NO_INTERVAL = {"warmup": "warming up", "abstain": "abstains", "empty": "empty interval"}
+
+
+def when(time: Any) -> str:
+    """A time as its own clock shows it."""
+    if pd.isna(time):
+        return ""
+    if isinstance(time, Real):
+        return f"{time:.15g}"
+    if isinstance(time, pd.Timestamp):
+        clock = str(time.tz_localize(None))
+        return (
+            clock.removesuffix(" 00:00:00") if " 00:00:00" in clock else clock.removesuffix(":00")
+        )
+    return str(time)
+
+
+def label(name: str, longest: int = LONGEST_NAME) -> str:
+    """A series' name, cut in the middle if it is long, since keys often differ at the end."""
+    name = str(name).encode("utf-8", "replace").decode() or "(unnamed)"
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[-longest // 2 :]}"
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{share:z.{digits}%}" if math.isfinite(share) else "n/a"
+
+
+def next_interval(row: Any) -> str:
+    if not isinstance(row.status, str):
+        return ""
+    if row.status in NO_INTERVAL:
+        return NO_INTERVAL[row.status]
+    if math.isinf(row.lower) != math.isinf(row.upper):
+        # The forecast stands in for the missing bound, to set the digits.
+        if math.isinf(row.lower):
+            text = f"at most {bounds_text(row.y_hat, row.upper).partition(' to ')[2]}"
+        else:
+            text = f"at least {bounds_text(row.lower, row.y_hat).partition(' to ')[0]}"
+    else:
+        text = bounds_text(row.lower, row.upper)
+    return text + (" (fallback)" if row.status == "fallback" else "")
+
+
+def alarm_text(stage: str, ratio: float, start: Any) -> str:
+    size = f"×{ratio:.1f}" if math.isfinite(ratio) else "grew"  # noqa: RUF001
+    return f"{stage} error {size} since {when(start)}"
+
+
+def troubles(row: Any, several_steps: bool) -> str:
+    """Why a row of `Review.series` stands where it does. Empty if nothing is wrong."""
+    found = []
+    if row.unanswered:
+        found.append(f"no next interval: {NO_INTERVAL[row.status]}")
+    if isinstance(row.alarm_stage, str):
+        text = alarm_text(row.alarm_stage, row.alarm_ratio, row.alarm_start_time)
+        found.append(text if row.alarmed else f"earlier alarm: {text}")
+    for flag, verb in (("short", "covers"), ("slipping", "lately covers")):
+        if getattr(row, flag):
+            step, level, share = (
+                getattr(row, f"{flag}_{n}") for n in ("step", "level", "coverage")
+            )
+            where = f" at step {step:g}" if several_steps else ""
+            found.append(f"{verb} {share:.0%} for {level:g}%{where}")
+            break
+    if row.abstention_rate > 0:
+        rate = f"{row.abstention_rate:.0%}" if row.abstention_rate >= 0.01 else "under 1%"
+        found.append(f"abstained on {rate} of rows")
+    if row.warming:
+        found.append("warming up")
+    return "; ".join(found)
