@@ -14,12 +14,14 @@ from srcp.data import fetch
 from helpers import spawn
 
 BODY = b"DATE,X\n" + b"2020-01-01,1\n" * 1000
+MANIFEST = fetch.manifest
 
 
 @pytest.fixture
 def server(here, cache, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
+            served.paths.append(self.path)
             self.send_response(served.status)
             self.send_header("Content-Length", str(served.length or len(served.body)))
             self.end_headers()
@@ -33,6 +35,7 @@ def server(here, cache, monkeypatch):
 
     served = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     served.status, served.body, served.length = 200, BODY, None
+    served.paths = []
     served.asked, served.may_end = threading.Event(), threading.Event()
     served.may_end.set()
     threading.Thread(target=served.serve_forever, args=[0.01], daemon=True).start()
@@ -87,6 +90,19 @@ def test_a_users_copy_that_differs_is_refused_and_kept(server, here):
     with pytest.raises(InputError, match="does not match"):
         fetch.fetch("set")
     assert (here / "mine/set/x.csv").read_bytes() == BODY[:50]
+
+
+@pytest.mark.parametrize("mirror", [False, True])
+def test_a_pipeline_fetches_its_own_file_alone(server, cache, monkeypatch, mirror):
+    real = fetch._sets()["real"] | {"url": os.environ["SRCP_DATA_URL"]}
+    real["files"] = dict.fromkeys(real["files"], hashlib.sha256(BODY).hexdigest())
+    monkeypatch.setattr(fetch, "_sets", lambda: {"real": real})
+    monkeypatch.setattr(fetch, "manifest", MANIFEST)
+    if not mirror:
+        monkeypatch.delenv("SRCP_DATA_URL")
+    assert fetch.fetch("wind_power_h6") == {"T1.csv": cache / "data/real/raw/T1.csv"}
+    under = "real/raw/" if mirror else real["origins"]["T1.csv"]["under"]
+    assert server.paths == [f"/{under}T1.csv"]
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

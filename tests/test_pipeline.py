@@ -16,6 +16,10 @@ from helpers import ROOT, need_data, need_shared, read_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
 real_data = pytest.mark.xdist_group("automobile")
+# The real pipelines have tests of their own.
+DATA_SETS = [
+    p.stem for p in sorted(ROOT.glob("conf/data/*.yaml")) if b"sources" not in p.read_bytes()
+]
 
 
 def track(*overrides, seed=0):
@@ -94,11 +98,9 @@ def test_later_prices_change_no_forecast_made_before_them(model):
 
 
 @real_data
-@pytest.mark.parametrize("data", [p.stem for p in sorted((ROOT / "conf/data").glob("*.yaml"))])
+@pytest.mark.parametrize("data", DATA_SETS)
 def test_every_data_set_runs(data, here):
     if data in ("automobile", "stocks"):
-        need_data(data)
-    if "sources" in (ROOT / f"conf/data/{data}.yaml").read_text():
         need_data(data)
     w = np.arange(500.0) % 17
     pd.DataFrame({"w": w, "x": w + np.sin(w * w), "y": 2 * w}).to_csv("own.csv")
