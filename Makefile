@@ -26,7 +26,13 @@ $(VENV)/.nbeats: $(VENV)/.base
 	$(INSTALL) --editable '.[nbeats,reproduce]'
 	@touch $@
 
-install: $(VENV)/.dev $(VENV)/.nbeats ## create .venv with everything, torch included
+# online_conformal declares heavy dependencies that its SAOCP and SF-OGD do not use.
+$(VENV)/.peers: $(VENV)/.base
+	$(INSTALL) --editable '.[peers]'
+	$(INSTALL) --no-deps online_conformal==1.0.2
+	@touch $@
+
+install: $(VENV)/.dev $(VENV)/.nbeats $(VENV)/.peers ## create .venv with everything, torch included
 
 run: $(VENV)/.base ## the default job: sr_adaptive on the structural shift
 	$(BIN)/python run.py $(ARGS)
@@ -55,7 +61,7 @@ reproduce-tables: $(VENV)/.nbeats ## the tables alone
 reproduce-figures: $(VENV)/.nbeats ## the figures alone; ARGS=pdf=true adds PDF
 	$(BIN)/srcp reproduce figures $(ARGS)
 
-leaderboard: $(VENV)/.nbeats ## every online method on every data set, and the refit policies
+leaderboard: $(VENV)/.nbeats $(VENV)/.peers ## every online method on every data set, and the refit policies
 	$(BIN)/python run.py -m experiment=leaderboard $(ARGS)
 	$(BIN)/python run.py -m experiment=retraining_policies $(ARGS)
 

@@ -49,6 +49,7 @@ _MODULES = {
     "read_table": "reading.table",
     "InputError": "base.errors",
     "SrcpWarning": "base.errors",
+    "SrcpNote": "base.errors",
     "StateError": "base.errors",
 }
 

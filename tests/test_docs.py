@@ -17,7 +17,7 @@ def examples(page):
 
 
 @pytest.mark.xdist_group("sr_adaptive")
-@pytest.mark.filterwarnings("error::srcp.SrcpWarning")
+@pytest.mark.filterwarnings("error::srcp.SrcpWarning", "ignore::srcp.SrcpNote")
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, command, here):
     shutil.copytree(ROOT / "examples", here / "examples")

@@ -5,9 +5,10 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from fleets import HOSTILE, alarms, fleet
 
 from srcp.output.fleet import report_html
+
+from fleets import HOSTILE, alarms, fleet
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 SCREENS = {"desktop": {"width": 1280, "height": 720}, "phone": {"width": 390, "height": 664}}

@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from fleets import DAYS, HOSTILE, alarms, fleet
 from scipy.stats import binom
 
 import srcp
@@ -14,6 +13,7 @@ from srcp.output.fleet import attention_order, page, plot, report_html, show, su
 from srcp.output.fleet.answers import answers
 from srcp.scoring.fleet_review import coverage_limits, review
 
+from fleets import DAYS, HOSTILE, alarms, fleet
 from helpers import python
 
 

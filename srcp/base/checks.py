@@ -89,7 +89,7 @@ def _with_nan_for_gaps(values: Any) -> Any:
             raise TypeError("these are times")
         return values.to_numpy(dtype=object if values.ndim == 2 else float, na_value=np.nan)
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(float).filled(np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     if values is pd.NA:
         return np.nan
     array = np.asarray(values)

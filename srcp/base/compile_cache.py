@@ -106,7 +106,7 @@ def _describe(value: Any, names: list[str], seen: set[int]) -> Iterator[str]:
 
 
 def _describe_function(function: FunctionType, seen: set[int]) -> Iterator[str]:
-    codes, names = [function.__code__], []
+    codes, names = [function.__code__], list[str]()
     for code in codes:
         codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
         plain = [constant for constant in code.co_consts if not isinstance(constant, CodeType)]

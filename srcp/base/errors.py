@@ -23,6 +23,14 @@ class MissingColumn(InputError):
         self.name = name
 
 
+class NoRows(InputError):
+    """A table has its header, `names`, and nothing below."""
+
+    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.names = list(names)
+
+
 class DuplicateTime(InputError):
     """Two rows of one series have the same time."""
 
@@ -35,15 +43,21 @@ class SrcpWarning(UserWarning):
     """The result is defined, but probably not what the caller hoped for."""
 
 
+class SrcpNote(SrcpWarning):
+    """Something decided on the caller's behalf, which needs no action if it is right."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, SrcpWarning, stacklevel=3)
 
 
 @contextmanager
 def prefixed(where: object) -> Iterator[None]:
-    """Say where an `InputError` arose, and keep its type."""
+    """Say where an `InputError` arose, and keep its type. A state's errors name their own file."""
     try:
         yield
+    except StateError:
+        raise
     except InputError as error:
         error.args = (f"{where}: {error}", *error.args[1:])
         raise

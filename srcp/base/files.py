@@ -9,11 +9,14 @@ import sys
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
+
+if sys.platform != "win32":
+    import fcntl
 
 _SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part")
 
@@ -24,11 +27,9 @@ def replacing(path: Path) -> Iterator[Path]:
     path = path.resolve()  # write through a link, not over it
     path.parent.mkdir(parents=True, exist_ok=True)
     remove_leftovers(path.parent)
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    scratch, claim = _claimed(path.parent)
     try:
-        with scratch.open("wb") as claim:
-            with suppress(OSError):  # a file system without locks
-                _lock(claim)
+        with claim:
             yield scratch
             with scratch.open("rb+") as handle:
                 os.fsync(handle.fileno())
@@ -45,17 +46,22 @@ def remove_leftovers(folder: Path) -> None:
     """Delete the scratch files of writers that were killed. A live writer holds a lock on its."""
     for path in folder.glob(".*.part"):
         if _SCRATCH.fullmatch(path.name):
-            with suppress(OSError):
-                with path.open("rb") as handle:
-                    _lock(handle)
+            with suppress(OSError), ExitStack() as stack:
+                if sys.platform != "win32":  # there, an open file cannot be deleted anyway
+                    fcntl.flock(stack.enter_context(path.open("rb")), fcntl.LOCK_EX | fcntl.LOCK_NB)
                 path.unlink()
 
 
-def _lock(handle: IO[bytes]) -> None:
-    if sys.platform != "win32":  # there, an open file cannot be deleted anyway
-        import fcntl
-
-        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+def _claimed(folder: Path) -> tuple[Path, IO[bytes]]:
+    while True:
+        scratch = folder / f".{uuid.uuid4().hex[:12]}.part"
+        claim = scratch.open("wb")
+        if sys.platform != "win32":
+            with suppress(OSError):  # a file system without locks
+                fcntl.flock(claim, fcntl.LOCK_EX)
+        if scratch.exists():  # or another writer took it for a leftover before it was locked
+            return scratch, claim
+        claim.close()
 
 
 def write_text(path: Path, text: str) -> None:

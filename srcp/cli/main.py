@@ -49,6 +49,11 @@ def _dispatch(argv: list[str]) -> None:
 
         flags.settle(arguments)
         calibrate(arguments)
+    elif arguments.command == "intervals":
+        from srcp.cli.intervals import run
+
+        flags.settle(arguments)
+        run(arguments)
     elif arguments.command == "data":
         from srcp.data.fetch import fetch
 
@@ -77,8 +82,11 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="srcp", description=srcp.__doc__)
     parser.add_argument("--version", action="version", version=f"srcp {srcp.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    flags.intervals_flags(
+        commands.add_parser("intervals", help="intervals and a report for a table of forecasts")
+    )
     flags.calibrate_flags(
-        commands.add_parser("calibrate", help="intervals for a file of predictions")
+        commands.add_parser("calibrate", help="replay one method over a log, with all its columns")
     )
     commands.add_parser("run", help="the pipeline: srcp run method=aci data=macro")
     reproduce = commands.add_parser("reproduce", help="rebuild the paper's tables or figures")
@@ -87,5 +95,5 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="experiments")
     data = commands.add_parser("data", help="download a data set: srcp data fetch automobile")
     data.add_argument("action", choices=["fetch"])
-    data.add_argument("name", help="automobile or stocks")
+    data.add_argument("name", help="automobile, stocks, real, or the name of one real pipeline")
     return parser

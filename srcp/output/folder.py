@@ -4,15 +4,15 @@ import json
 import platform
 import subprocess
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from srcp.base.errors import InputError, some
-from srcp.base.files import replacing, write_text
+from srcp.base.files import remove_leftovers, replacing, write_text
 from srcp.base.paths import PACKAGE
 
 FORMAT_VERSION = 1
@@ -21,7 +21,15 @@ PACKAGES = (
     *("srcp", "numpy", "pandas", "scipy", "numba", "statsmodels", "scikit-learn"),
     *("xgboost", "xgboost-cpu", "torch", "hydra-core", "matplotlib"),
 )
-Files = Mapping[str, bytes | Iterable[bytes]]
+
+
+class Parts(NamedTuple):
+    """A file that is a folder of parts, which `fill` writes into the folder that it is given."""
+
+    fill: Callable[[Path], None]
+
+
+Files = Mapping[str, bytes | Iterable[bytes] | Callable[[Path], None] | Parts]
 
 
 class Folder:
@@ -56,7 +64,7 @@ class Folder:
         write_files(self.path, files)
         for name in set(earlier) - set(files):
             if Path(name).name == name:
-                (self.path / name).unlink(missing_ok=True)
+                _remove(self.path / name)
         self._write_manifest(manifest | {"complete": complete, "files": sorted(files)})
 
     def _write_manifest(self, manifest: dict[str, Any]) -> None:
@@ -80,8 +88,30 @@ class Folder:
 
 def write_files(folder: Path, files: Files) -> None:
     for name, content in files.items():
-        with replacing(folder / name) as scratch, scratch.open("wb") as handle:
-            handle.writelines([content] if isinstance(content, bytes) else content)
+        if isinstance(content, Parts) or (folder / name).is_dir():
+            _remove(folder / name)
+        if isinstance(content, Parts):
+            (folder / name).mkdir(exist_ok=True)
+            content.fill(folder / name)
+            continue
+        with replacing(folder / name) as scratch:
+            if callable(content):
+                content(scratch)
+                continue
+            with scratch.open("wb") as handle:
+                handle.writelines([content] if isinstance(content, bytes) else content)
+
+
+def _remove(path: Path) -> None:
+    """A file; or a folder's parts, and the folder if they were all that it held."""
+    if not path.is_dir():
+        path.unlink(missing_ok=True)
+        return
+    for part in path.glob("part-*"):
+        part.unlink()
+    remove_leftovers(path)
+    with suppress(OSError):
+        path.rmdir()
 
 
 @cache

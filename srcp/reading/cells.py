@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.dtypes import StringDType
 
-from srcp.base.errors import InputError, some
+from srcp.base.errors import InputError, NoRows, some
 from srcp.reading import header
 from srcp.reading.options import MAX_CELLS, MAX_COLUMNS, ReadOptions, check_limit
 from srcp.reading.sources import Rows, open_source
@@ -35,14 +35,14 @@ def read_cells(path: Path, wanted: Sequence[str], options: ReadOptions, notes: l
         notes.append(f"Took row {top[at][0]} as the header, and passed over row {some(titles)}.")
     names, below = _without_ticker_rows(names, below)
     rows = _even_rows(chain(below, source.rows), names, source.delimiter is not None, notes)
-    numbers, blocks, width = [], [], len(names)
+    numbers, blocks, width = [], list[Any](), len(names)
     while chunk := list(islice(rows, CHUNK)):
         check_limit((len(blocks) * CHUNK + len(chunk)) * width, MAX_CELLS, "cells")
         numbers.append(np.array([number for number, _ in chunk]))
         texts = list(chain.from_iterable([row for _, row in chunk]))
         blocks.append([np.array(texts[at::width], dtype=StringDType()) for at in range(width)])
     if not blocks:
-        raise InputError("it has no rows below its header.")
+        raise NoRows("it has no rows below its header.", names)
     columns = [np.strings.strip(np.concatenate(parts)) for parts in zip(*blocks, strict=True)]
     return Cells(names, columns, np.concatenate(numbers), source.delimiter)
 

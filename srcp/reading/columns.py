@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from srcp.base.errors import InputError
+from srcp.base.errors import InputError, NoRows
 from srcp.reading.cells import read_cells
 from srcp.reading.numbers import BadCell
 from srcp.reading.options import ReadOptions
@@ -32,6 +32,7 @@ class Columns:
     delimiter: str | None = None
     typed: bool = True
     notes: list[str] = field(default_factory=list)
+    schema: pa.Schema | None = None  # the file's own types, where `table` has leaner ones
 
     @property
     def names(self) -> list[str]:
@@ -91,13 +92,18 @@ def read_columns(
     wanted = [*numbers, *others]
     with unpacked(path) as plain:
         if is_typed(plain):
-            return Columns(read_typed(plain, others), first_row=1)
+            table, schema = read_typed(plain, others)
+            return Columns(table, first_row=1, schema=schema)
         with plain.open("rb") as handle:
             workbook = handle.read(2) == b"PK"
         if not workbook and (tidy := read_tidy(plain, numbers, wanted, options)):
             return Columns(tidy[0], first_row=2, delimiter=tidy[1], typed=False)
         notes: list[str] = []
-        cells = read_cells(plain, wanted, options, notes)
+        try:
+            cells = read_cells(plain, wanted, options, notes)
+        except NoRows as empty:
+            nothing = [pa.array([], pa.string())] * len(empty.names)
+            return Columns(pa.table(nothing, empty.names), typed=False)
     arrays = [pa.array(cells.columns.pop(0).tolist(), pa.large_string()) for _ in cells.names]
     return Columns(
         pa.table(arrays, cells.names), 0, cells.row_numbers, cells.delimiter, False, notes

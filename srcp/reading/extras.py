@@ -24,7 +24,8 @@ def drop_units(columns: Columns, values: Sequence[int]) -> None:
         cells = [_cell(columns, 0, at) for at in range(len(columns.names))]
         own = [cells[at] for at in values]
         data = any(numbers.is_number(cell) or times.looks_like_date(cell) for cell in cells)
-        if data or not any(own) or all(cell.lower() in numbers.GAPS[:-1] for cell in own):
+        dashes = set(own) == {"-"} and "" in cells  # no unit; with all else filled, they are gaps
+        if data or (all(cell.lower() in numbers.GAPS for cell in own) and not dashes):
             return
         row = columns.row_numbers(0)
         columns.notes.append(f"Passed over row {row}, a row of units ({some(filter(None, own))}).")
@@ -69,7 +70,7 @@ def _last_row_is_the_sum(columns: Columns, values: Sequence[int]) -> bool:
         total = np.nansum(found[:-1])
         if not np.isclose(found[-1], total, rtol=1e-6, atol=0):
             return False
-        sums += np.count_nonzero(found[:-1]) >= 10 and total != 0
+        sums += bool(np.count_nonzero(found[:-1]) >= 10 and total != 0)
     return sums >= 2
 
 

@@ -9,7 +9,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO, cast
 
 from srcp.base.errors import InputError, suggest
 from srcp.reading import header
@@ -23,6 +23,18 @@ MARKS = (  # UTF-32's marks begin with UTF-16's
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
+_MIXED = "utf8"  # this spelling stands for UTF-8 with stray bytes
+codecs.register_error("srcp-stray", lambda error: _as_latin(cast(UnicodeDecodeError, error)))
+
+
+def _as_latin(error: UnicodeDecodeError) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+def _open_text(path: Path, encoding: str) -> TextIO:
+    return path.open(
+        encoding=encoding, errors="srcp-stray" if encoding == _MIXED else None, newline=""
+    )
 
 
 @dataclass
@@ -46,7 +58,7 @@ def open_source(
     check_limit(count_lines(path) - 1, MAX_ROWS, "rows", "Save it as Parquet or as plain CSV.")
     encoding = options.encoding or _encoding(path, start, notes)
     try:
-        with path.open(encoding=encoding, newline="") as text:
+        with _open_text(path, encoding) as text:
             delimiter = find_delimiter(list(islice(text, header.SEARCH_ROWS)), wanted)
     except (LookupError, UnicodeError) as error:
         raise _undecodable(encoding, error) from None
@@ -75,6 +87,12 @@ def _encoding(path: Path, start: bytes, notes: list[str]) -> str:
             while text.read(BLOCK):
                 pass
     except UnicodeDecodeError:
+        with path.open(encoding="utf-8", errors="replace") as text:
+            sample = text.read(BLOCK)
+        stray = sample.count("\ufffd")
+        if len(sample) - len(sample.encode("ascii", "ignore")) > 2 * stray:
+            notes.append("UTF-8 but for some stray bytes, which were read as Latin-1 (--encoding).")
+            return _MIXED
         notes.append("Not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding.")
         return "cp1252"
     return "utf-8"
@@ -98,7 +116,7 @@ def find_delimiter(lines: list[str], wanted: Sequence[str]) -> str:
 
 
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Rows:
-    with path.open(encoding=encoding, newline="") as text:
+    with _open_text(path, encoding) as text:
         reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
         line = 0
         try:
@@ -146,7 +164,7 @@ def _workbook_rows(path: Path, wanted: Sequence[str], name: str | None, notes: l
 
 
 def _parquet_rows(path: Path) -> Rows:
-    table = read_typed(path)
+    table, _ = read_typed(path)
     yield 0, list(table.column_names)
     columns = (column.to_pandas().astype(object).where(column.is_valid(), None) for column in table)
     yield from enumerate(([_text(v) for v in row] for row in zip(*columns, strict=True)), start=1)

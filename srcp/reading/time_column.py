@@ -1,5 +1,8 @@
 """Which column holds the times, and what they are."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -9,6 +12,7 @@ from srcp.base.moments import Axis, Moments
 from srcp.base.text import moment
 from srcp.reading import header, times, zones
 from srcp.reading.columns import Columns
+from srcp.reading.numbers import BadCell
 from srcp.reading.options import ReadOptions
 from srcp.reading.typed import is_text
 
@@ -66,6 +70,11 @@ def read_times(
         with columns.blaming(at):
             order, zone = options.date_order, options.timezone
             found = times.read_texts(texts, order, columns.notes, zone, near)[codes]
+    if not found.axis.dated and "date" in columns.names[at].lower() and not columns.typed:
+        columns.notes.append(
+            f"Read the column {columns.names[at]!r} as step numbers. If they are a spreadsheet's "
+            "serial dates, format them as dates there."
+        )
     lacking = np.isinf(found.instants) if gaps else ~np.isfinite(found.instants)
     if lacking.any():
         raise columns.refusal(lacking.argmax(), at, "", times.NEEDS_A_TIME)
@@ -76,6 +85,19 @@ def read_times(
         problem = f"never was in {options.timezone}, whose clocks skipped it. Check --timezone"
         raise columns.refusal(skipped[0], at, moment(found[skipped[:1]].index()[0]), problem)
     return local
+
+
+def with_shared_order(
+    columns: Columns, positions: list[int], options: ReadOptions, near: times.Near | None
+) -> ReadOptions:
+    """Settle day and month from several columns together, as one may be ambiguous alone."""
+    spelled = [at for at in positions if is_text(columns.table.column(at).type)]
+    texts = sorted({text for at in spelled for text in columns.texts(at)[1] if text})
+    if options.date_order is None:
+        with suppress(BadCell):  # each column then makes its own complaint
+            order = times.settle_order(texts, columns.notes, options.timezone, near)
+            return replace(options, date_order=order)
+    return options
 
 
 def _is_count(column: pa.ChunkedArray) -> bool:

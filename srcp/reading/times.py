@@ -50,7 +50,7 @@ def read_texts(
     known = [text for text in texts if text]
     if all(_COUNT.fullmatch(text) for text in known) and not _compact_dates(known):
         return Moments.plain(Axis("number"), np.array([float(text or "nan") for text in texts]))
-    found = _read_all(known, order or _settle_order(known, notes, zone, near), zone)
+    found = _read_all(known, order or settle_order(known, notes, zone, near), zone)
     instants, offsets = np.full(len(texts), np.nan), np.zeros(len(texts))
     given = np.array([bool(text) for text in texts])
     instants[given], offsets[given] = found.instants, found.offsets
@@ -68,7 +68,7 @@ def _compact_dates(texts: list[str]) -> bool:
     return bool(texts) and compact and _failure(texts, "mdy") is None
 
 
-def _settle_order(texts: list[str], notes: list[str], zone: str | None, near: Near | None) -> str:
+def settle_order(texts: list[str], notes: list[str], zone: str | None, near: Near | None) -> str:
     doubtful = [m for m in map(_NUMERIC.fullmatch, texts) if m and int(m[1]) != int(m[2])]
     if not doubtful:
         return "mdy"

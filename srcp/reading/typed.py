@@ -19,26 +19,26 @@ def is_typed(path: Path) -> bool:
         return handle.read(6).startswith((b"PAR1", b"ARROW1"))
 
 
-def read_typed(path: Path, repeating: Sequence[str] = ()) -> pa.Table:
-    """Text columns named in `repeating` are read as dictionaries, in a fraction of the memory."""
+def read_typed(path: Path, repeating: Sequence[str] = ()) -> tuple[pa.Table, pa.Schema]:
+    """With the file's schema, as text named in `repeating` is read as a lean dictionary."""
     with readable():
         with path.open("rb") as handle:
             parquet = handle.read(4) == b"PAR1"
         if not parquet:
             table = pa.ipc.open_file(path).read_all()
             table.validate(full=True)
-            return table
+            return table, table.schema
         about = pq.read_metadata(path)
         check_limit(about.num_rows, MAX_TIDY_ROWS, "rows", _IN_PARTS)
         check_limit(about.num_columns, MAX_COLUMNS, "columns", "Keep the columns that you need.")
         stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
         size = max(stored, 8 * about.num_rows * about.num_columns)
         check_limit(size, 2 * MAX_BYTES, "bytes when unpacked", _IN_PARTS)
-        schema = about.schema.to_arrow_schema()
+        schema = pq.read_schema(path)
         texts = [field.name for field in schema if field.name in repeating and is_text(field.type)]
         table = pq.ParquetFile(path, metadata=about, read_dictionary=texts).read()
         table.validate(full=True)
-        return table
+        return table, schema
 
 
 @contextmanager

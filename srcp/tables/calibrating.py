@@ -104,7 +104,9 @@ def _resumed(fresh: Ledger, path: Path, drop_after: str | None) -> Ledger:
 
 
 def _near(ledger: Ledger) -> Near | None:
-    times = max((book.moments().instants for book in ledger.books.values()), key=len, default=[])
+    times: Any = max(
+        (book.moments().instants for book in ledger.books.values()), key=len, default=[]
+    )
     return (times[-1], float(np.median(np.diff(times)))) if len(times) > 1 else None
 
 
@@ -178,7 +180,7 @@ def _limit(frames: list[pd.DataFrame], limits: Limits) -> None:
 def _config(asked: Calibration, ledger: Ledger) -> dict[str, Any]:
     settings = state.describe(ledger)["settings"]
     unset = [name for name in ledger.method.later_fields if not settings.get(name)]
-    config = {
+    config: dict[str, Any] = {
         "method": {"name": asked.method} | {k: v for k, v in settings.items() if k not in unset}
     }
     for one in fields(asked):

@@ -1,0 +1,168 @@
+"""`srcp intervals` on a fleet, beside Arrow alone and beside what a user would pick instead.
+
+Name any of whole, nights, small, peers and cluster to run those alone. Linux only, as memory
+and bytes written are read from /proc.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+from speed import best_time, mapie_row_time
+
+CHILD = """
+import json, re, sys, time
+from srcp.cli.main import main
+status = main(sys.argv[1:])
+def read(file, name):
+    return int(re.search(name + r":\\s*(\\d+)", open("/proc/self/" + file).read())[1])
+print(json.dumps([time.process_time(), read("status", "VmHWM") * 1024, read("io", "wchar")]))
+sys.exit(status)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+    written_bytes: int
+
+
+def fleet(series: int, rows: int, first_series: int = 0, first_row: int = 0) -> pa.Table:
+    random, count = np.random.default_rng([first_series, first_row]), series * rows
+    y_hat = 100 + 5 * random.normal(size=count)
+    given = y_hat + 2 * random.normal(size=count)
+    names = pa.array([f"s{first_series + at:07}" for at in range(series)])
+    days = np.datetime64("1995-01-01") + first_row + np.tile(np.arange(rows), series)
+    keys = {"unique_id": names.take(np.arange(series).repeat(rows)), "ds": days}
+    return pa.table(
+        keys | {"y": given + random.normal(size=count), "y_hat": y_hat, "y_given_x": given}
+    )
+
+
+def run(*arguments: object) -> Cost:
+    command = [sys.executable, "-c", CHILD, "intervals", *map(str, arguments), "--overwrite"]
+    start = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return Cost(time.perf_counter() - start, *json.loads(done.stdout.splitlines()[-1]))
+
+
+def say(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
+
+
+def whole(folder: Path) -> None:
+    source, out = folder / "in.parquet", folder / "out"
+    flags = "--out", out, "--format", "parquet"
+    tenths = []
+    for shape in ((10_000, 100), (1000, 1000), (10_000, 1000)):
+        pq.write_table(fleet(*shape), source)
+        tenths.append(run(source, *flags))
+    full, result = tenths.pop(), pq.read_table(out / "intervals.parquet")
+    arrow = best_time(lambda: (pq.read_table(source), pq.write_table(result, folder / "copy")))
+    say("10,000 series of 1,000 rows, Parquet to Parquet", f"{full.seconds:.1f} s")
+    say("over Arrow's reading and writing alone", f"{full.seconds / arrow:.1f} times {arrow:.2f} s")
+    say("peak memory", f"{full.peak_bytes / 1e9:.2f} GB")
+    say("one core over all", f"{run(source, *flags, '--jobs', 1).seconds / full.seconds:.2f} times")
+    for what, tenth in zip(("rows", "series"), tenths, strict=True):
+        say(f"over a tenth of the {what}", f"{full.seconds / tenth.seconds:.1f} times")
+    pyarrow.csv.write_csv(pq.read_table(source), folder / "in.csv")
+    text = run(folder / "in.csv", *flags)
+    say("from CSV", f"{text.seconds:.1f} s, {text.peak_bytes / 1e9:.2f} GB")
+
+
+def nights(folder: Path) -> None:
+    for history in (1000, 10_000):
+        state = folder / f"state-{history}"
+        flags = folder / "night.parquet", "--state", state, "--out", folder / "night"
+        pq.write_table(fleet(1000, history), flags[0])
+        run(*flags, "--format", "parquet")
+        costs = []
+        for night in range(3):
+            pq.write_table(fleet(1000, 1, first_row=history + night), flags[0])
+            costs.append(run(*flags))
+        cost = sorted(costs)[1]
+        say(
+            f"one night for 1,000 series, after {history:,} rows each",
+            f"{cost.seconds:.2f} s, {cost.written_bytes / 1e6:.0f} MB written, of a state of "
+            f"{state.stat().st_size / 1e6:.0f} MB",
+        )
+        state.unlink()
+
+
+def small(folder: Path) -> None:
+    pyarrow.csv.write_csv(fleet(1, 200), folder / "small.csv")
+    costs = [run(folder / "small.csv", "--out", folder / "small").cpu_seconds for _ in range(6)]
+    say("200 rows, warm, report included", f"{np.median(costs[1:]):.2f} CPU-seconds")
+
+
+def peers(folder: Path) -> None:
+    """mlforecast calibrates by refitting on windows, and gives intervals for the next rows only."""
+    from mlforecast import MLForecast
+    from mlforecast.utils import PredictionIntervals
+    from sklearn.linear_model import LinearRegression
+
+    import srcp
+
+    table = fleet(1000, 1000).to_pandas(date_as_object=False)
+
+    def forecast(calibration: PredictionIntervals | None) -> None:
+        model = MLForecast(LinearRegression(), freq="D", lags=[1, 7])
+        model.fit(table[["unique_id", "ds", "y"]], prediction_intervals=calibration)
+        model.predict(1, level=calibration and [90])
+
+    with warnings.catch_warnings(action="ignore"):
+        plain = best_time(lambda: forecast(None))
+        theirs = best_time(lambda: forecast(PredictionIntervals(n_windows=20, h=1)))
+        ours = best_time(lambda: srcp.intervals(table).table)
+    say("1,000 series of 1,000 rows in memory: `srcp.intervals`, every row", f"{ours:.1f} s")
+    say(
+        "mlforecast's conformal intervals, 20 windows, the next row",
+        f"{theirs - plain:.1f} s beyond its forecast",
+    )
+    say(
+        "MAPIE's ACI in a loop, every row (from 300 rows)",
+        f"{mapie_row_time() * len(table):,.0f} s",
+    )
+
+
+def cluster(folder: Path) -> None:
+    """A tall input, 4 GB as Arrow, on two workers of 0.8 GB each."""
+    from distributed import LocalCluster
+
+    (source := folder / "parts").mkdir()
+    size = 0
+    for at in range(200):
+        pq.write_table(table := fleet(500, 1000, first_series=500 * at), source / f"{at}.parquet")
+        size += table.nbytes
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, memory_limit=8e8, **on_loopback
+    ) as workers:
+        flags = "--out", folder / "wide", "--format", "parquet", "--scratch", folder
+        cost = run(source, "--scheduler", workers.scheduler_address, *flags)
+    assert pq.ParquetDataset(folder / "wide/intervals.parquet").read(["status"]).num_rows == 10**8
+    say(
+        f"100,000 series of 1,000 rows ({size / 1e9:.1f} GB), two workers of 0.8 GB",
+        f"{cost.seconds:.0f} s; the client held {cost.peak_bytes / 1e9:.2f} GB",
+    )
+    shutil.rmtree(source)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print("| `srcp intervals` | measured |\n| --- | --- |")
+        for name in sys.argv[1:] or ["small", "whole", "nights", "peers"]:
+            globals()[name](Path(scratch))

@@ -1,0 +1,22 @@
+"""`srcp intervals`: each flag is an argument of `srcp.intervals`."""
+
+import warnings
+from argparse import Namespace
+
+from srcp.base.errors import SrcpWarning
+from srcp.cli import flags
+from srcp.methods.framework import registry
+from srcp.output.fleet import show
+from srcp.tables.run import intervals
+
+
+def run(arguments: Namespace) -> None:
+    named = {k: v for k, v in vars(arguments).items() if k not in ("command", "file", "set")}
+    named["out"] = named["out"] or flags.new_folder()
+    with warnings.catch_warnings(action="ignore", category=SrcpWarning):  # the summary has them
+        if arguments.set:
+            named["method"] = registry.create(
+                arguments.method, **flags.method_settings(arguments.set)
+            )
+        result = intervals(arguments.file, **named)
+    show(result.fleet, named["out"])

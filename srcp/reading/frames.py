@@ -1,0 +1,69 @@
+"""A frame in memory, of any library that narwhals knows, as `Columns`; and back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import narwhals as nw
+import pandas as pd
+import pyarrow as pa
+
+from srcp.base.errors import InputError
+from srcp.reading import header
+from srcp.reading.columns import Columns
+from srcp.reading.time_column import TIME_NAMES
+
+
+def as_frame(table: Any) -> nw.DataFrame[Any]:
+    try:
+        frame = nw.from_native(pa.table(table) if isinstance(table, pa.RecordBatch) else table)
+    except TypeError:
+        raise InputError(
+            "table must be a pandas, polars, Arrow or Dask frame, or the path of a file or of a "
+            f"folder of Parquet files; got {type(table).__name__}."
+        ) from None
+    except nw.exceptions.DuplicateError as error:
+        raise InputError(f"{' '.join(str(error).split())}. Rename all but one.") from None
+    return frame.collect() if isinstance(frame, nw.LazyFrame) else frame
+
+
+def columns_of(frame: nw.DataFrame[Any], wanted: Sequence[str] | None = None) -> Columns:
+    """Columns that are neither `wanted` nor perhaps the time are left blank, to save the copy."""
+    series = {str(one.name): one for one in frame.iter_columns()}
+    index = nw.maybe_get_index(frame)
+    for at, name in enumerate([] if index is None else index.names):
+        level = index.get_level_values(at)  # type: ignore[union-attr]
+        dated = isinstance(level, pd.DatetimeIndex | pd.PeriodIndex)
+        if (name is not None or dated) and (name := str(name or "time")) not in series:
+            series[name] = nw.from_native(pd.Series(level), series_only=True)
+    needed = {header.fold(name) for name in (*(wanted or ()), *TIME_NAMES)}
+    timed = any(header.fold(name) in TIME_NAMES for name in series)
+    every = wanted is None or not timed
+    arrays = [
+        _arrow(one) if every or header.fold(name) in needed else pa.nulls(len(frame))
+        for name, one in series.items()
+    ]
+    return Columns(pa.table(arrays, list(series)))
+
+
+def _arrow(series: nw.Series[Any]) -> Any:
+    """Objects of mixed types become text, and so do times, whose offsets Arrow would merge."""
+    try:
+        array = series.to_arrow()
+        if not (series.dtype == nw.Object and getattr(array.type, "tz", None)):
+            return array
+    except (pa.ArrowException, OverflowError):
+        pass
+    return pa.array([None if _is_gap(one) else str(one) for one in series.to_list()], pa.string())
+
+
+def _is_gap(value: Any) -> bool:
+    return pd.isna(value) is True
+
+
+def with_columns(table: Any, added: pa.Table) -> Any:
+    """A new frame of the user's own kind, with their rows, index and types as they were."""
+    frame = as_frame(table)
+    extra = nw.from_arrow(added, backend=frame.implementation)
+    joined = frame.with_columns(*extra.iter_columns())
+    lazy = not isinstance(table, pa.RecordBatch) and isinstance(nw.from_native(table), nw.LazyFrame)
+    return (joined.lazy() if lazy else joined).to_native()

@@ -1,0 +1,157 @@
+"""Every series of a log through its night, on all cores."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from srcp.base.checks import Floats
+from srcp.base.errors import LimitExceeded, some
+from srcp.base.progress import track
+from srcp.base.text import moment
+from srcp.base.threads import in_order
+from srcp.tables import rows as layout
+from srcp.tables.log import Log
+from srcp.tables.night import REMARKS, Night, Rules
+from srcp.tables.progress import NEWEST_TIME, SETTLED_THROUGH, TooManySteps
+from srcp.tables.settings import MOST_STEPS
+from srcp.tables.store import Store
+from srcp.tables.summaries import Summary, summary_of
+
+BLOCK_ROWS, BLOCK_SERIES = 30_000, 64  # of one thread's turn
+ROWS_WORTH_A_BAR = 500_000
+
+
+@dataclass
+class Answers:
+    """For each row of a table. `ends` has shape (2, coverages, rows); a step of 0 is none."""
+
+    ends: Floats
+    status: np.ndarray
+    step: np.ndarray
+
+    @classmethod
+    def blank(cls, coverages: int, count: int) -> "Answers":
+        return cls(
+            np.empty((2, coverages, count)), np.empty(count, np.int8), np.zeros(count, np.int16)
+        )
+
+    def fill(self, at: np.ndarray, rows: Floats) -> None:
+        self.ends[:, :, at] = layout.bounds(rows)[: layout.STATUS]
+        if not (issued := ~np.isnan(rows[layout.STEP])).all():
+            self.status[at] = np.where(
+                np.isnan(rows[layout.Y_HAT]), layout.NO_FORECAST, layout.LEFT_OUT
+            )
+            at, rows = at[issued], layout.pick(rows, issued)
+        self.status[at], self.step[at] = layout.shown_status(rows), rows[layout.STEP]
+
+
+@dataclass
+class Remarks:
+    """By kind: how many rows, and the first few."""
+
+    found: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
+
+    def add(self, kind: str, count: int, examples: list[str]) -> None:
+        before, shown = self.found.get(kind, (0, []))
+        self.found[kind] = before + count, sorted({*shown, *examples})[:4]
+
+    def notes(self) -> list[str]:
+        return [
+            f"{count:,} row(s) {REMARKS[kind]}: "
+            f"{some(examples[:3])}{', ...' * (len(examples) > 3)}."
+            for kind, (count, examples) in sorted(self.found.items())
+        ]
+
+
+@dataclass
+class Engine:
+    log: Log
+    rules: Rules
+    jobs: int
+    answers: Answers
+    remarks: Remarks
+    quiet: bool = False
+
+    def run(self, codes: Sequence[int], store: Store | None) -> dict[str, Summary]:
+        """These series of the log. Returns their summaries, with all others that `store` has."""
+        summaries = {} if store is None else store.summaries
+        work: list[tuple[str, int | None]] = [(self.log.labels[code], code) for code in codes]
+        if self.rules.drop_after < math.inf:
+            beyond = {
+                n for n, s in summaries.items() if s.marks[NEWEST_TIME] > self.rules.drop_after
+            }
+            work += [(label, None) for label in sorted(beyond - set(self.log.labels))]
+        blocks = list(self._blocks(work))
+        done = in_order(
+            lambda block: [self._night(name, code, store) for name, code in block],
+            blocks,
+            self.jobs,
+        )
+        long = len(self.log.codes) >= ROWS_WORTH_A_BAR and not self.quiet
+        try:
+            for _ in track(blocks, "Issuing intervals") if long else blocks:
+                for label, remarks, summary, keep in next(done):
+                    for kind, times in remarks.items():
+                        self.remarks.add(kind, times.shape[1], self._examples(label, times))
+                    if keep is not None:
+                        keep()
+                    elif summary is not None:
+                        summaries[label] = summary
+        finally:
+            done.close()  # no thread may outlive the store
+        return summaries
+
+    def _blocks(self, work: list[tuple[str, int | None]]) -> Iterator[list[tuple[str, int | None]]]:
+        sizes, block, rows = np.diff(self.log.groups[1]).tolist(), [], 0
+        for label, code in work:
+            block.append((label, code))
+            rows += 0 if code is None else sizes[code]
+            if rows >= BLOCK_ROWS or len(block) == BLOCK_SERIES:
+                yield block
+                block, rows = [], 0
+        if block:
+            yield block
+
+    def _night(
+        self, label: str, code: int | None, store: Store | None
+    ) -> tuple[str, dict[str, Floats], Summary | None, Callable[[], None] | None]:
+        """The last item writes to the store, and is left to one thread to keep the order."""
+        settings, at = self.rules.settings, np.empty(0, int)
+        rows = none = layout.blank(levels := len(settings.coverages), 0)
+        if code is not None:
+            rows, at = self.log.series(code, levels, settings.cutoffs)
+        progress, newest = (None, -1) if store is None else store.progress(label)
+        through = -math.inf if progress is None else progress.marks[SETTLED_THROUGH]
+
+        def history(since: float) -> Floats:
+            return none if store is None else store.history(label, newest, since, levels)
+
+        night = Night(self.rules, rows, progress, history)
+        try:
+            night.run()
+        except TooManySteps as error:
+            far = at[rows[layout.TIME] == error.args[0]]
+            raise LimitExceeded(
+                f"{self.log.name_rows(far) if len(far) else repr(label)}: the time is beyond the "
+                f"limit of {MOST_STEPS:,} steps after the cutoff. Check both for a slip."
+            ) from None
+        self.answers.fill(at, rows)
+        before = None if store is None else store.summaries.get(label)
+        summary = None if night.progress is None else summary_of(night, before)
+        if store is None or not (progress or night.progress):
+            return label, night.remarks, summary, None
+
+        def keep() -> None:
+            if night.relearned:
+                store.forget(label, newest)
+            link = (-1, -math.inf) if night.relearned else (newest, through)
+            store.put(label, night.progress, summary, store.append(*link, night.settled))
+
+        return label, night.remarks, summary, keep
+
+    def _examples(self, label: str, times: Floats) -> list[str]:
+        first = np.unique(times[0], return_index=True)[1][:4]
+        of = f"{label!r} at " if label else ""
+        return [of + moment(time) for time in self.rules.axis.index(*times[:, first])]

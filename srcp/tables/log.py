@@ -1,0 +1,237 @@
+"""A user's table as arrays: which column is which, and each series' rows, checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from srcp.base.checks import Floats
+from srcp.base.errors import DuplicateTime, InputError, MissingColumn, some
+from srcp.base.moments import Axis, Moments
+from srcp.base.text import moment
+from srcp.reading import extras, header
+from srcp.reading.columns import Columns
+from srcp.reading.options import ReadOptions
+from srcp.reading.time_column import find_time, read_times, with_shared_order
+from srcp.reading.times import Near
+from srcp.reading.values import read_labels, read_numbers
+from srcp.reading.zones import clock_change_hint
+from srcp.tables import rows as layout
+from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, GIVEN, OFFSET, TIME, Y_HAT, Y
+
+
+@dataclass
+class Names:
+    """The columns as the caller named them. None means: the usual name, if the table has it."""
+
+    y: str = "y"
+    y_hat: str = "y_hat"
+    y_given_x: str | None = None
+    time: str | None = None
+    series: Sequence[str] = ()
+    cutoff: str | None = None
+
+    @property
+    def numbers(self) -> list[str]:
+        return [self.y, self.y_hat, self.y_given_x or "y_given_x"]
+
+    @property
+    def others(self) -> list[str]:
+        return [self.time or "ds", *(self.series or ["unique_id"]), self.cutoff or "cutoff"]
+
+
+@dataclass
+class Roles:
+    """The positions of the columns. `values` has those of `Y`, `Y_HAT` and `GIVEN` that exist."""
+
+    values: dict[int, int]
+    time: int | None
+    series: list[int]
+    cutoff: int | None
+
+    @property
+    def used(self) -> list[int]:
+        every = [*self.values.values(), self.time, *self.series, self.cutoff]
+        return [at for at in every if at is not None]
+
+
+def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
+    """A night that carries on from a state may lack the outcomes or the forecasts."""
+
+    def position(name: str, flag: str, required: bool) -> int | None:
+        try:
+            return (header.require if required else header.position)(columns.names, name)
+        except MissingColumn as error:
+            raise MissingColumn(f"{error} Name it with {flag}.", name) from None
+
+    y = position(names.y, "--y (y=)", not carrying_on or names.y != "y")
+    y_hat = position(names.y_hat, "--y-hat (y_hat=)", not carrying_on or y is None)
+    given = position(
+        names.numbers[2], "--y-given-x (y_given_x=)", bool(names.y_given_x) and not carrying_on
+    )
+    values = {line: at for line, at in ((Y, y), (Y_HAT, y_hat), (GIVEN, given)) if at is not None}
+    keys = [position(name, "--series (series=)", bool(names.series)) for name in names.others[1:-1]]
+    series = [at for at in keys if at is not None]
+    cutoff = position(
+        names.others[-1], "--cutoff (cutoff=)", bool(names.cutoff) and y_hat is not None
+    )
+    extras.drop_units(columns, list(values.values()))
+    roles = Roles(values, None, series, cutoff)
+    roles.time = position(names.others[0], "--time (time=)", bool(names.time))
+    if roles.time is None:
+        roles.time = find_time(columns, None, tuple(roles.used))
+    if len(set(roles.used)) < len(roles.used):
+        twice = next(at for at in roles.used if roles.used.count(at) > 1)
+        raise InputError(
+            f"the column {columns.names[twice]!r} is named for two roles. Name each once."
+        )
+    if roles.time is None and cutoff is not None:
+        raise MissingColumn("it has cutoffs but no column of times. Name it with --time (time=).")
+    extras.drop_totals(columns, list(values.values()), roles.time)
+    return roles
+
+
+@dataclass
+class Log:
+    columns: Columns
+    labels: list[str]
+    codes: np.ndarray
+    times: Moments
+    cutoffs: Moments | None
+    values: dict[int, Floats]
+
+    @classmethod
+    def read(cls, columns: Columns, roles: Roles, options: ReadOptions, near: Near | None) -> "Log":
+        count = len(columns.table)
+        if not count:
+            return cls(
+                columns,
+                [],
+                np.empty(0, np.int8),
+                Moments.plain(Axis("number"), np.empty(0)),
+                None,
+                {},
+            )
+        labels = read_labels(columns, roles.series) if roles.series else None
+        codes = np.zeros(count, np.int8) if labels is None else labels.codes
+        read = read_numbers(
+            columns, {str(k): at for k, at in roles.values.items()}, options.decimal
+        )
+        values, cutoffs = {int(line): column for line, column in read.items()}, None
+        if roles.time is None:
+            steps = pd.Series(codes).groupby(codes).cumcount().to_numpy(float)
+            times = Moments.plain(Axis("number"), steps)
+        elif roles.cutoff is None:
+            times = read_times(columns, roles.time, options, [codes], near)
+        else:
+            times, cutoffs = _times_and_cutoffs(columns, roles, options, codes, near)
+        log = cls(
+            columns,
+            [""] if labels is None else list(labels.categories),
+            codes,
+            times,
+            cutoffs,
+            values,
+        )
+        log._check_cutoffs()
+        return log
+
+    @property
+    def has_forecasts(self) -> bool:
+        return Y_HAT in self.values and not np.isnan(self.values[Y_HAT]).all()
+
+    @cached_property
+    def groups(self) -> tuple[np.ndarray | None, np.ndarray]:
+        """The rows in order of series (None if they already are), and where each series starts."""
+        if (self.codes[1:] >= self.codes[:-1]).all():
+            return None, np.searchsorted(self.codes, np.arange(len(self.labels) + 1))
+        order = pc.sort_indices(pa.array(self.codes)).to_numpy().view(np.int64)
+        return order, np.searchsorted(self.codes[order], np.arange(len(self.labels) + 1))
+
+    def series(self, code: int, coverages: int, keyed_by_cutoff: bool) -> tuple[Floats, np.ndarray]:
+        """A series' rows in order of cutoff and time, and their positions in the table."""
+        order, starts = self.groups
+        span = slice(starts[code], starts[code + 1])
+        at = np.arange(span.start, span.stop) if order is None else order[span]
+        times = self.times.instants[at]
+        if self.cutoffs is not None:
+            at = at[np.lexsort((times, self.cutoffs.instants[at]))]
+        elif (times[1:] < times[:-1]).any():
+            at = at[np.argsort(times, kind="stable")]
+        rows = layout.blank(coverages, len(at))
+        rows[TIME], rows[OFFSET] = self.times.instants[at], self.times.offsets[at]
+        if self.cutoffs is not None:
+            rows[CUTOFF], rows[CUTOFF_OFFSET] = self.cutoffs.instants[at], self.cutoffs.offsets[at]
+        elif not keyed_by_cutoff:
+            rows[CUTOFF] = rows[CUTOFF_OFFSET] = 0.0
+        for line, values in self.values.items():
+            rows[line] = values[at]
+        if self.cutoffs is not None or (rows[TIME, 1:] == rows[TIME, :-1]).any():
+            self._check_repeats(rows, at)
+        return rows, at
+
+    def name_rows(self, positions: np.ndarray) -> str:
+        """As in: rows 3, 8 (series 'A', 2024-01-31)."""
+        first, label = positions[0], self.labels[self.codes[positions[0]]]
+        about = f"series {label!r}, " * bool(label) + moment(
+            self.times[[first]].index()[0]
+        ).replace("row", "time")
+        numbers = some(self.columns.row_numbers(positions))
+        return (
+            f"row{'s' * (len(positions) > 1)} {numbers} ({about}{', ...' * (len(positions) > 2)})"
+        )
+
+    def _check_cutoffs(self) -> None:
+        if self.cutoffs is None:
+            return
+        forecast = ~np.isnan(self.values[Y_HAT]) if Y_HAT in self.values else False
+        if len(lacking := np.flatnonzero(forecast & np.isnan(self.cutoffs.instants))):
+            raise InputError(f"{self.name_rows(lacking)}: a forecast has no cutoff. Fill it in.")
+        if len(late := np.flatnonzero(forecast & (self.cutoffs.instants >= self.times.instants))):
+            raise InputError(
+                f"{self.name_rows(late)}: the cutoff is at or after the time. A cutoff is the last "
+                "time known when the forecast was made: mend it, or check --time and --cutoff."
+            )
+
+    def _check_repeats(self, rows: Floats, at: np.ndarray) -> None:
+        forecasts = np.flatnonzero(~np.isnan(rows[Y_HAT]))
+        repeats = np.flatnonzero(np.diff(layout.keys(rows)[forecasts]) == 0)
+        if len(repeats):
+            pair = np.sort(at[forecasts[repeats[0] : repeats[0] + 2]])
+            cure = clock_change_hint(self.times, pair[0]) if 4 * len(repeats) <= len(at) else ""
+            cure = cure or " If they are different series, name every key column with --series."
+            same = "time" if self.cutoffs is None else "time and cutoff"
+            if self.cutoffs is None and "--series" in cure:
+                cure += " If they were made at different times, name that column with --cutoff."
+            raise DuplicateTime(f"{self.name_rows(pair)} have a duplicate {same}. Keep one.{cure}")
+        known = np.flatnonzero(~np.isnan(rows[Y]))
+        known = known[np.argsort(rows[TIME, known], kind="stable")]
+        y, same_time = rows[Y, known], np.diff(rows[TIME, known]) == 0
+        if len(clashes := np.flatnonzero(same_time & (np.abs(np.diff(y)) > 1e-6 * np.abs(y[1:])))):
+            pair = known[clashes[0] : clashes[0] + 2]
+            first, second = rows[Y, pair]
+            raise InputError(
+                f"{self.name_rows(at[pair])} disagree on the outcome: {first:.10g} and "
+                f"{second:.10g}. Give one outcome for each series and time."
+            )
+
+
+def _times_and_cutoffs(
+    columns: Columns, roles: Roles, options: ReadOptions, codes: np.ndarray, near: Near | None
+) -> tuple[Moments, Moments]:
+    """Each column is told its rows' groups, which settle a time that the clocks showed twice."""
+    assert roles.time is not None and roles.cutoff is not None
+    groups: dict[int, list[np.ndarray]] = {roles.time: [codes], roles.cutoff: [codes]}
+    if options.timezone is not None:
+        groups[roles.time].append(columns.distinct(roles.cutoff)[0])
+        groups[roles.cutoff].append(columns.distinct(roles.time)[0])
+    options = with_shared_order(columns, list(groups), options, near)
+    times = read_times(columns, roles.time, options, groups[roles.time], near)
+    cutoffs = read_times(columns, roles.cutoff, options, groups[roles.cutoff], near, gaps=True)
+    if not np.isnan(cutoffs.instants).all():
+        cutoffs.axis.require_like(times.axis, "the cutoffs", "the times")
+    return times, cutoffs

@@ -1,0 +1,135 @@
+"""A table too large for one process, as pieces that are read one at a time."""
+
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from srcp.base.errors import InputError, prefixed
+from srcp.reading import frames
+from srcp.reading.columns import Columns
+from srcp.reading.typed import is_typed, readable
+
+ROWS_IN_MEMORY = 10_000_000  # a larger folder is worked through in parts
+PIECE_ROWS = 500_000
+
+
+@dataclass
+class Piece:
+    """Some row groups of one Parquet file."""
+
+    fragment: Any
+    schema: pa.Schema
+
+    def read(self) -> pa.Table:
+        with prefixed(self.fragment.path), readable():
+            return self.fragment.to_table(schema=self.schema, use_threads=False)
+
+
+@dataclass
+class Pieces:
+    """Each of `items` is a `Piece`, or a delayed pandas frame of the Dask frame `lazy`."""
+
+    items: list[Any]
+    empty: Columns
+    where: str
+    lazy: Any = None
+
+
+def pieces_of(table: Any, scheduler: str | None) -> Pieces | None:
+    """None for a table that is best handled whole, in this process."""
+    if type(table).__module__.partition(".")[0] in ("dask", "dask_expr"):
+        if not hasattr(table, "columns"):
+            raise InputError(f"table must be a Dask DataFrame, got {type(table).__name__}.")
+        meta = table._meta
+        return Pieces(
+            list(table.to_delayed()), frames.columns_of(frames.as_frame(meta)), "table", table
+        )
+    parquet = isinstance(table, Path) and (table.is_dir() or (table.is_file() and is_typed(table)))
+    if not parquet:
+        if scheduler is not None:
+            raise InputError(
+                "A cluster takes a Dask frame or Parquet files. Convert the table, or leave out "
+                "the scheduler."
+            )
+        return None
+    if table.is_file() and scheduler is None:
+        return None
+    with prefixed(table), readable():
+        dataset = _dataset(table)
+        if dataset.count_rows() <= ROWS_IN_MEMORY and scheduler is None and not users_client():
+            return None
+        items = [
+            Piece(part, dataset.schema) for file in dataset.get_fragments() for part in _split(file)
+        ]
+    return Pieces(items, Columns(dataset.schema.empty_table()), str(table))
+
+
+def read_folder(folder: Path) -> Columns:
+    with readable():
+        table = _dataset(folder).to_table()
+    return Columns(table, first_row=1, schema=table.schema)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """In natural order, part 2 before part 10, without those that tools hide by . or _."""
+
+    def natural(path: Path) -> list[Any]:
+        return [int(t) if t.isdecimal() else t for t in re.split(r"(\d+)", str(path))]
+
+    shown = (
+        p for p in folder.rglob("*") if not any(n[0] in "._" for n in p.relative_to(folder).parts)
+    )
+    return sorted(filter(Path.is_file, shown), key=natural)
+
+
+def users_client() -> Any:
+    """The default Dask client, if the user has made one."""
+    try:
+        return sys.modules["distributed"].default_client()
+    except (KeyError, ValueError):
+        return None
+
+
+def _dataset(path: Path) -> Any:
+    """Folders named key=value give columns. Files may differ in their types, as 7 and 7.0 do."""
+    from pyarrow import dataset
+
+    files = files_in(path) if path.is_dir() else [path]
+    if not files:
+        raise InputError("it is a folder with no Parquet file in it.")
+    if other := next((file for file in files if not is_typed(file)), None):
+        raise InputError(
+            f"{other.name} in it is no Parquet file. Move that away, or name one file."
+        )
+    # As text, or the keys 007 and 7 would become one.
+    keys = [name.partition("=")[0] for name in files[0].relative_to(path).parts[:-1] if "=" in name]
+    folders = dataset.partitioning(pa.schema([(key, pa.string()) for key in keys]), flavor="hive")
+    options = {
+        "format": "parquet",
+        "partitioning": folders,
+        "partition_base_dir": str(path.resolve()),
+    }
+    names = [str(file.resolve()) for file in files]
+    own = [
+        part.physical_schema for part in dataset.dataset(names, format="parquet").get_fragments()
+    ]
+    schema = pa.unify_schemas(own, promote_options="permissive")
+    for key in keys:
+        schema = schema if key in schema.names else schema.append(pa.field(key, pa.string()))
+    return dataset.dataset(names, schema=schema, **options)
+
+
+def _split(file: Any) -> list[Any]:
+    runs: list[list[int]] = []
+    rows = PIECE_ROWS
+    for group in file.row_groups:
+        if rows + group.num_rows > PIECE_ROWS or not runs:
+            runs.append([])
+            rows = 0
+        runs[-1].append(group.id)
+        rows += group.num_rows
+    return [file.subset(row_group_ids=run) for run in runs] or [file]

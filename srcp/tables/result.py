@@ -1,0 +1,187 @@
+"""What `srcp.intervals` returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import orjson
+import pandas as pd
+import yaml
+
+from srcp.base import checks
+from srcp.base.checks import Floats
+from srcp.base.keys import key_text
+from srcp.base.moments import Axis
+from srcp.diagnosis.watch import chance_alarms
+from srcp.output import arrow_files
+from srcp.output.folder import Folder
+from srcp.reading import frames
+from srcp.scoring.fleet import Fleet
+from srcp.tables import rows as layout
+from srcp.tables.answered import Answered
+from srcp.tables.rows import CUTOFF, TIME
+from srcp.tables.settings import Settings
+from srcp.tables.summaries import Scores, dated, rows_frame
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("csv", "parquet")
+SLICE_ROWS = 200_000
+STAGE_COLUMNS = ["series", "stage", "rows", "share", "gain", "gain_low", "gain_high"]
+STAGE_COLUMNS += ["recent_gain", "mean_error"]
+
+
+@dataclass
+class Provenance:
+    """`identity` tells a rerun, or the next night, from another run that has the same folder."""
+
+    title: str
+    config: dict[str, Any]
+    identity: Callable[[], str]
+    digests: Callable[[], dict[str, str]]
+
+
+class IntervalsResult:
+    """The intervals of one call, with scores and a diagnosis that cover the whole history.
+
+    Attributes:
+        notes: What was decided on your behalf, or left out.
+    """
+
+    def __init__(
+        self,
+        answered: Answered,
+        recent: Callable[[Sequence[str], int], dict[str, Floats]],
+        scores: Scores,
+        settings: Settings,
+        axis: Axis,
+        provenance: Provenance,
+        notes: list[str],
+        whole_keys: bool,
+    ) -> None:
+        self._answered, self._recent, self._scores = answered, recent, scores
+        self._settings, self._axis, self._provenance = settings, axis, provenance
+        self.notes, self._whole_keys = notes, whole_keys
+
+    @cached_property
+    def table(self) -> Any:
+        """Your rows in your order, with `status`, `step` and the bounds. pandas for a path."""
+        return self._answered.frame()
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """A row for each series, step and `level`, the coverage that was asked for."""
+        return self._keyed(self.fleet.metrics)
+
+    @cached_property
+    def stages(self) -> pd.DataFrame:
+        """A row for each series and stage, as `srcp.attribute` gives. Empty without stages."""
+        return self._keyed(self.fleet.stages[STAGE_COLUMNS])
+
+    @cached_property
+    def alarms(self) -> pd.DataFrame:
+        """A row for each alarm, the largest `ratio` first."""
+        return self._keyed(self.fleet.alarms)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        """All that the report is made from."""
+        scores, settings = self._scores, self._settings
+        alarms = scores.alarms.sort_values(
+            "ratio", ascending=False, kind="stable", ignore_index=True
+        )
+        return Fleet(
+            self._provenance.title,
+            settings.coverages,
+            settings.side,
+            scores.metrics,
+            scores.stages,
+            dated(alarms, self._axis),
+            chance_alarms(scores.latest["watched"].to_numpy(), settings.level),
+            dated(scores.latest.drop(columns="watched"), self._axis),
+            self._history,
+            self.notes,
+            self._provenance.config,
+        )
+
+    def write(self, folder: str | Path, format: str = "csv", overwrite: bool = False) -> Path:
+        """Write the run folder, with `report.html` and the table as CSV or Parquet."""
+        from srcp.output.fleet import report_html
+
+        checks.choice("format", format, FORMATS)
+        claimed = Folder(Path(folder), self._provenance.identity(), overwrite, "--overwrite")
+        files = {
+            f"intervals.{format}": self._answered.file(format),
+            **{
+                f"{name}.csv": _csv(getattr(self, name)) for name in ("metrics", "stages", "alarms")
+            },
+            "metrics.json": orjson.dumps(_pooled(self.metrics), option=orjson.OPT_INDENT_2) + b"\n",
+            "config.yaml": yaml.safe_dump(self._provenance.config, sort_keys=False).encode(),
+            "report.html": report_html(self.fleet).encode(),
+        }
+        claimed.write(files, {"data": self._provenance.digests(), "notes": self.notes})
+        return claimed.path
+
+    def plot(self, series: Any = None) -> "Figure":
+        """One series' recent outcomes and intervals; by default the one that most needs you."""
+        from srcp.output.fleet import plot
+
+        return plot(self.fleet, None if series is None else key_text(series))
+
+    def _repr_html_(self) -> str:
+        from srcp.output.fleet import summary_html
+
+        return summary_html(self.fleet)
+
+    def __repr__(self) -> str:
+        from srcp.output.fleet.terminal import summary_text
+
+        return summary_text(self.fleet)
+
+    def _keyed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Keys that came as integers go back as integers."""
+        whole = (
+            self._whole_keys
+            and frame["series"].astype(str).str.fullmatch(r"0|-?[1-9]\d{0,17}").all()
+        )
+        return frame.astype({"series": "int64"}) if whole else frame.copy()
+
+    def _history(self, labels: Sequence[str], count: int) -> pd.DataFrame:
+        found = {name: _freshest(rows, count) for name, rows in self._recent(labels, count).items()}
+        names = np.array(list(found), dtype=object).repeat([one.shape[1] for one in found.values()])
+        rows = np.concatenate([layout.blank(len(self._settings.coverages), 0), *found.values()], 1)
+        return dated(rows_frame(names, rows), self._axis)
+
+
+def _freshest(rows: Floats, count: int) -> Floats:
+    """Each time's newest forecast: the last `count`, then the newest cutoff's further steps."""
+    order = np.lexsort((rows[CUTOFF], rows[TIME]))
+    order = order[np.diff(rows[TIME, order], append=np.inf) > 0]
+    newest = rows[CUTOFF, order] == rows[CUTOFF].max(initial=-np.inf)
+    further = max(int(newest.sum()) - 1, 0) if rows[CUTOFF].any() and not newest.all() else 0
+    return layout.pick(rows, order[-(count + further) :])
+
+
+def _csv(frame: pd.DataFrame) -> Any:
+    table = frames.columns_of(frames.as_frame(frame)).table
+    starts = range(0, len(table) or 1, SLICE_ROWS)
+    return arrow_files.csv_chunks([lambda at=at: table[at : at + SLICE_ROWS] for at in starts])
+
+
+def _pooled(metrics: pd.DataFrame) -> dict[str, Any]:
+    """Over all series and steps. The top-level keys are those of the widest coverage."""
+    levels: dict[str, dict[str, float]] = {}
+    for level, own in metrics.groupby("level"):
+        scored = own["scored_rows"]
+        answered = scored * (1 - own["abstention_rate"])
+        weights = {"coverage": scored, "abstention_rate": scored}
+        weights |= {"mean_half_width": answered, "interval_score": answered}
+        levels[f"{level:g}"] = {
+            name: float((own[name] * weight).sum() / (weight.sum() or np.nan))
+            for name, weight in weights.items()
+        } | {"scored_rows": int(scored.sum())}
+    return {**next(reversed(levels.values()), {}), "levels": levels}

@@ -1,0 +1,221 @@
+"""`srcp.intervals`: intervals and a diagnosis for a long table of forecasts."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from srcp.base import checks
+from srcp.base.errors import (
+    InputError,
+    SrcpNote,
+    SrcpWarning,
+    collecting_warnings,
+    prefixed,
+)
+from srcp.base.files import sha256
+from srcp.base.text import digest
+from srcp.base.threads import cores
+from srcp.live.state import locked
+from srcp.methods.framework.method import Method
+from srcp.output.folder import Folder
+from srcp.reading import frames
+from srcp.reading.columns import read_columns
+from srcp.reading.options import ReadOptions
+from srcp.tables import parts, states
+from srcp.tables.answered import Added, Answered, InMemory
+from srcp.tables.cluster import run_in_parts
+from srcp.tables.job import Account, Job, require_rows, work
+from srcp.tables.limits import Limits
+from srcp.tables.log import Names
+from srcp.tables.result import FORMATS, IntervalsResult, Provenance
+from srcp.tables.settings import checked_settings
+from srcp.tables.store import opened
+from srcp.tables.summaries import Scores, tabulate
+
+
+def intervals(
+    table: Any,
+    *,
+    y: str = "y",
+    y_hat: str = "y_hat",
+    y_given_x: str | None = "y_given_x",
+    time: str | None = None,
+    series: str | Sequence[str] | None = None,
+    cutoff: str | None = None,
+    coverage: float | Iterable[float] | None = None,
+    method: str | Method = "auto",
+    horizon: int | None = None,
+    season: int | None = None,
+    floor: float | None = None,
+    cap: float | None = None,
+    side: str = "both",
+    level: float = 0.01,
+    timezone: str | None = None,
+    state: str | Path | None = None,
+    restate: bool = False,
+    allow_far: bool = False,
+    drop_after: Any = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    scratch: str | Path | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    out: str | Path | None = None,
+    format: str = "csv",
+    overwrite: bool = False,
+) -> IntervalsResult:
+    """Intervals for every row of a table of forecasts, each from the outcomes known at its cutoff.
+
+    Args:
+        table: A pandas, polars, Arrow or Dask frame, or the path of a file or of a folder of
+            Parquet files.
+        y: The column of outcomes. A row without one gets its interval all the same.
+        y_hat: The column of forecasts, after which the bounds are named.
+        y_given_x: The downstream model's prediction from the true x. A diagnosis needs it.
+        time: By default `ds`, or else a column that looks like times.
+        series: One key column or several. By default `unique_id`, if present.
+        cutoff: The last time known to each forecast. By default `cutoff`, if present.
+        coverage: One target or several; 0.9 means 90. By default 90, or a method object's own.
+        method: A config name, or a method object as a template.
+        horizon: For a table without cutoffs, the rows until an outcome is known. By default 1.
+        season: Steps in a cycle, 1 for none. By default 24 for hours, 7 for days, 12 for months.
+        floor: No bound lies below it.
+        cap: No bound lies above it.
+        side: "upper" or "lower" spends all misses on one bound.
+        level: The chance of a false alarm in a series.
+        timezone: The zone of times that carry no offset.
+        state: A path to carry on from and to update, so that a night costs only its own rows.
+        restate: Take values that differ from those already used, and learn their series again.
+        allow_far: Admit to the state rows that are dated implausibly far beyond their series.
+        drop_after: First remove from the state every row dated after this time.
+        jobs: The cores to use, by default all. The numbers do not depend on it.
+        scheduler: The address of a Dask scheduler. By default your `Client`, if you have one.
+        scratch: A folder for the parts of a large table, which all workers must share.
+        date_order: "dmy" or "mdy", where a file leaves it open.
+        decimal: "point" or "comma", likewise.
+        encoding: Of a text file.
+        sheet: Of a workbook.
+        out: A run folder to write, which is checked before any work is done.
+        format: Of the table in `out`: "csv" or "parquet".
+        overwrite: Replace other results in `out`.
+    """
+    with collecting_warnings() as notes, ExitStack() as stack:
+        keys = [series] if isinstance(series, str) else list(series or ())
+        job = Job(
+            checked_settings(method, coverage, horizon, season, side, Limits(floor, cap), level),
+            Names(y, y_hat, None if y_given_x == "y_given_x" else y_given_x, time, keys, cutoff),
+            ReadOptions(date_order, decimal, encoding, sheet, timezone),
+            horizon_given=horizon is not None,
+            state=None if state is None else Path(state).resolve(),
+            restate=restate,
+            allow_far=allow_far,
+            drop_after=drop_after,
+            jobs=cores() if jobs is None or jobs == -1 else checks.whole("jobs", jobs),
+        )
+        checks.choice("format", format, FORMATS)
+        path = Path(table) if isinstance(table, str | os.PathLike) else None
+        provenance = _provenance(job, path, method)
+        if out is not None and (job.state or (path and path.exists())):
+            Folder(Path(out), provenance.identity(), overwrite, "--overwrite")
+        news: list[str] = []
+        if job.state is not None:
+            stack.enter_context(locked(job.state))
+            job.carrying_on = not states.is_new(job.state)
+            started = None if job.carrying_on else f"Started a new state at {job.state}."
+            news += filter(None, [started, states.migrate(job.state, job.settings)])
+        elif drop_after is not None:
+            raise InputError("drop_after changes a state: name it with state=.")
+        pieces = parts.pieces_of(table if path is None else path, scheduler)
+        if pieces is None:
+            answered, scores, account, whole_keys = _run_here(table, path, job)
+        else:
+            answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
+    problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
+    news += account.notes
+    if not len(scores.stages) and not account.staged:
+        news.append("There is no y_given_x, so there are intervals but no diagnosis by stage.")
+    for category, texts in ((SrcpWarning, problems), (SrcpNote, news)):
+        for text in texts:
+            warnings.warn(text, category, stacklevel=2)
+    if path is None and job.state is None:
+        provenance.identity = lambda: digest([provenance.config, _fingerprint(scores)])
+    assert account.axis is not None
+    recent = (
+        partial(states.stored_rows, job.state)
+        if job.state
+        else lambda names, _: answered.series(names)
+    )
+    result = IntervalsResult(
+        answered,
+        recent,
+        scores,
+        job.settings,
+        account.axis,
+        provenance,
+        problems + news,
+        whole_keys,
+    )
+    if out is not None:
+        result.write(out, format, overwrite)
+    return result
+
+
+def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores, Account, bool]:
+    wanted = job.names.numbers, job.names.others
+    frame = frames.as_frame(table) if path is None else None
+    with ExitStack() as stack:
+        if job.state is not None and job.state.is_dir() and not job.carrying_on:
+            states.create_shards(job.state)
+        paths = [] if job.state is None else states.store_paths(job.state)
+        stores = [stack.enter_context(opened(one, writing=True)) for one in paths]
+        with prefixed(path or "table"):
+            if frame is not None:
+                columns = frames.columns_of(frame, [*wanted[0], *wanted[1]])
+            elif path is not None and path.is_dir():
+                columns = parts.read_folder(path)
+            else:
+                columns = read_columns(Path(table), *wanted, job.options)
+            added = Added.beside(columns.names, job)
+            done = work(job, columns, stores)
+            require_rows(len(columns.table), bool(done.summaries), job)
+    done.account.notes += added.notes(done.settings.cutoffs)
+    whole = [pa.types.is_integer(columns.table.schema.types[at]) for at in done.roles.series]
+    answered = InMemory(None if frame is None else table, done, added, job.jobs)
+    return answered, tabulate(done.summaries, done.settings), done.account, whole == [True]
+
+
+def _provenance(job: Job, path: Path | None, method: str | Method) -> Provenance:
+    @cache
+    def digests() -> dict[str, str]:
+        if path is None or path.is_file():
+            return {path.name: sha256(path)} if path else {}
+        stamps = [
+            (str(one.relative_to(path)), one.stat().st_size, one.stat().st_mtime_ns)
+            for one in parts.files_in(path)
+        ]
+        return {f"{path.name}/": digest(stamps)}
+
+    def identity() -> str:
+        """Every night on one state may have the same folder."""
+        return digest([job.settings.describe(), job.state] if job.state else [config, digests()])
+
+    named = {name: value for name, value in vars(job.names).items() if value}
+    given = {name: value for name, value in vars(job.options).items() if value}
+    paths = {"table": path, "state": job.state}
+    config = job.settings.describe() | named | given | {k: str(v) for k, v in paths.items() if v}
+    name = method if isinstance(method, str) else type(method).__name__
+    title = f"{name} on {path.name if path else 'a table'}"
+    return Provenance(title, config, identity, digests)
+
+
+def _fingerprint(scores: Scores) -> str:
+    return str(sum(int(pd.util.hash_pandas_object(one).sum()) for one in vars(scores).values()))

@@ -1,0 +1,104 @@
+"""What decides the numbers of `srcp.intervals`, checked once and then stored with a state."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srcp.base import checks
+from srcp.base.errors import InputError, StateError
+from srcp.methods.framework import registry
+from srcp.methods.framework.method import Method
+from srcp.tables.limits import Limits
+
+MOST_COVERAGES = 9
+MOST_STEPS = 10_000
+SIDES = ("both", "upper", "lower")
+
+
+@dataclass
+class Settings:
+    """`coverages` are in percent, rising. A `season` of None follows from each series' times."""
+
+    method: Method
+    coverages: list[float]
+    horizon: int
+    season: int | None
+    side: str
+    limits: Limits
+    level: float
+    cutoffs: bool = False
+
+    @property
+    def alphas(self) -> list[float]:
+        return [round(1 - coverage / 100, 12) for coverage in self.coverages]
+
+    def describe(self) -> dict[str, Any]:
+        own = self.method.get_params().items()
+        shared = ("alpha", "horizon", "season")
+        return {
+            "method": type(self.method).__name__,
+            **{name: np.asarray(value).tolist() for name, value in own if name not in shared},
+            "coverage": self.coverages,
+            "horizon": self.horizon,
+            "season": self.season,
+            "side": self.side,
+            "floor": None if self.limits.floor is None else self.limits.low,
+            "cap": None if self.limits.cap is None else self.limits.high,
+            "level": self.level,
+        }
+
+    def require_same(self, stored: dict[str, Any], state: object) -> None:
+        asked = self.describe()
+        for name, value in stored.items():
+            if asked.get(name) != value:
+                raise StateError(
+                    f"{state} was made with other settings: {name}={value!r}, not "
+                    f"{asked.get(name)!r}. Pass the same settings, or use a new state."
+                )
+
+
+def checked_settings(
+    method: str | Method,
+    coverage: float | Iterable[float] | None,
+    horizon: int | None,
+    season: int | None,
+    side: str,
+    limits: Limits,
+    level: float,
+) -> Settings:
+    """What is not given comes from the method, so that a template keeps its own settings."""
+    if isinstance(method, str):
+        method = registry.create(method)
+    if not isinstance(method, Method):
+        raise InputError(f"method must be a name such as 'aci', or srcp.ACI(); got {method!r}.")
+    if season is None and getattr(method, "season", 1) != 1:
+        season = method.get_params()["season"]
+    return Settings(
+        method.build(method.get_params()),
+        _percents(1 - method.alpha if coverage is None else coverage),
+        _at_most("horizon", method.horizon if horizon is None else horizon),
+        None if season is None else _at_most("season", season),
+        checks.choice("side", side, SIDES),
+        limits,
+        checks.alarm_level(level),
+    )
+
+
+def _at_most(name: str, value: int) -> int:
+    if checks.whole(name, value) > MOST_STEPS:
+        raise InputError(f"{name} is above the limit of {MOST_STEPS:,}, got {value}.")
+    return int(value)
+
+
+def _percents(coverage: Any) -> list[float]:
+    asked = list(coverage) if isinstance(coverage, Iterable) else [coverage]
+    if not asked or not all(checks.is_number(c) and 0 < c < 100 and c != 1 for c in asked):
+        raise InputError(
+            f"coverage must lie between 0 and 100, as in 90, 0.9 or [80, 95]; got {coverage!r}."
+        )
+    percents = sorted({round(float(c) * (100 if c < 1 else 1), 9) for c in asked})
+    if len(percents) > MOST_COVERAGES:
+        raise InputError(f"Ask for at most {MOST_COVERAGES} coverages, not {len(percents)}.")
+    return percents

@@ -1,0 +1,259 @@
+"""The state of `srcp.intervals`."""
+
+import os
+import resource
+import shutil
+import signal
+import sqlite3
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pandas.testing import assert_frame_equal
+
+import srcp
+
+from helpers import CASES, EXAMPLE, ROOT, compiled_with, python, spawn
+from tables import BOUNDS, TWO, cross_validation, nights, plain_log, quiet, ragged_tables
+
+pytestmark = [compiled_with("tables"), quiet]
+LOG = plain_log()
+FIRST, SECOND = LOG[LOG.ds < "2024-05-01"], LOG[LOG.ds >= "2024-05-01"]
+
+
+def assert_same_scores(found, expected):
+    for name in ("metrics", "stages", "alarms"):
+        assert_frame_equal(getattr(found, name), getattr(expected, name), check_exact=True)
+
+
+def bounds(result):
+    return result.table.filter(like="y_hat-")
+
+
+@pytest.fixture
+def state(here):
+    assert "Started a new state" in " ".join(srcp.intervals(FIRST, state="state").notes)
+    return here / "state"
+
+
+@settings(max_examples=8)
+@given(ragged_tables(), st.sets(st.integers(12, 80), max_size=5), st.sampled_from(["auto", "aci"]))
+def test_split_runs_equal_one_run(tmp_path_factory, frame, days, method):
+    method = srcp.ACI(k=15) if method == "aci" else method
+    state, options = tmp_path_factory.mktemp("split") / "state", {"method": method, **TWO}
+    whole = srcp.intervals(frame, **options)
+    ends = [pd.Timestamp("2024-01-01") + pd.Timedelta(days=day) for day in (*sorted(days), 999)]
+    for night in nights(frame, ends):
+        result = srcp.intervals(night, state=state, **options)
+        assert_frame_equal(
+            result.table[BOUNDS], whole.table[BOUNDS].loc[night.index], check_exact=True
+        )
+    assert_same_scores(result, whole)
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_a_cold_start_of_one_row_a_night(here, horizon):
+    log = LOG[LOG.unique_id == "s0"][:30].assign(ds=pd.bdate_range("2024-01-01", periods=30))
+    each = [srcp.intervals(log[at : at + 1], state="state", horizon=horizon) for at in range(30)]
+    whole = srcp.intervals(log, horizon=horizon)
+    assert_frame_equal(pd.concat(map(bounds, each)), bounds(whole), check_exact=True)
+
+
+def test_a_night_of_outcomes_alone_or_of_nothing(here):
+    frame, day = cross_validation(), pd.Timestamp("2024-04-01")
+    frame["y_given_x"] = frame.y_given_x.where(frame.unique_id == "s0")
+    first, second = nights(frame, [day, pd.Timestamp.max])
+    srcp.intervals(first, state="state")
+    outcomes = (
+        frame[frame.ds > day].drop_duplicates(["unique_id", "ds"]).drop(columns=["cutoff", "y_hat"])
+    )
+    assert set(srcp.intervals(outcomes, state="state").table.status) == {"no_forecast"}
+    (here / "none.csv").write_text("unique_id,ds,y\n")
+    for nothing in (frame[:0], "none.csv", pd.DataFrame()):
+        result = srcp.intervals(nothing, state="state")
+        assert result.table.empty and len(result.metrics) == 6
+        result.write("out")
+    last = srcp.intervals(second[second.cutoff > day], state="state")
+    assert_same_scores(last, srcp.intervals(frame))
+
+
+def test_a_rerun_changes_nothing_and_a_night_only_appends(state):
+    once = srcp.intervals(SECOND, state=state)
+    with sqlite3.connect(state) as file:
+        history = file.execute("SELECT * FROM history").fetchall()
+    again = srcp.intervals(LOG, state=state)
+    assert_frame_equal(bounds(again), bounds(srcp.intervals(LOG)), check_exact=True)
+    assert_same_scores(again, once)
+    srcp.intervals(LOG.tail(1).assign(ds=pd.Timestamp("2024-05-31")), state=state)
+    with sqlite3.connect(state) as file:
+        assert file.execute("SELECT * FROM history").fetchall()[:-1] == history
+    assert not again.notes
+
+
+def test_corrections_are_reported_and_restating_equals_a_fresh_run(here):
+    first = srcp.intervals(CASES / "restated_night1.csv", state="state").table
+    shutil.copy("state", "other")
+    kept = srcp.intervals(CASES / "restated_night2.csv", state="other")
+    assert "6 row(s) differ" in kept.notes[0] and "restate=True" in kept.notes[0]
+    second = srcp.intervals(CASES / "restated_night2.csv", state="state", restate=True).table
+    fresh = srcp.intervals(CASES / "restated_night2.csv").table
+    assert_frame_equal(second.iloc[:128, -3:], first.iloc[:, -3:], check_exact=True)
+    assert_frame_equal(second[128:], fresh[128:], check_exact=True)
+
+
+@pytest.mark.parametrize("wrong", ["2052-05-01", "2024-06-20", "2024-05-03 12:00", "1924-05-01"])
+def test_one_wrong_time_blocks_no_night_and_has_a_cure(state, wrong):
+    slip = srcp.intervals(SECOND[:1].assign(ds=pd.Timestamp(wrong)), state=state)
+    assert (
+        (slip.table.status.item() == "left_out")
+        == ("2052" in wrong)
+        == any("far beyond" in n for n in slip.notes)
+    )
+    tonight = SECOND[SECOND.ds < "2024-05-03"]
+    assert set(srcp.intervals(tonight, state=state).table.status) == {"ok"}
+    if "1924" not in wrong:
+        cured = srcp.intervals(LOG, state=state, drop_after="2024-05-02")
+        assert_frame_equal(bounds(cured), bounds(srcp.intervals(LOG)), check_exact=True)
+
+
+def test_a_far_row_is_admitted_by_a_flag(state):
+    far = SECOND[:1].assign(ds=pd.Timestamp("2052-05-01"))
+    assert srcp.intervals(far, state=state, allow_far=True).table.status.item() == "ok"
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (SECOND, {"coverage": 80}, r"coverage=\[90.0\], not \[80.0\]"),
+        (SECOND, {"method": "aci"}, "method='Auto', not 'ACI'"),
+        (SECOND[:9].drop(columns="unique_id"), {}, "in every run"),
+        (SECOND.assign(ds=SECOND.ds.dt.tz_localize("UTC")), {}, "time zone"),
+        (pd.concat([SECOND, SECOND.tail(1)]), {}, "duplicate"),
+    ],
+)
+def test_a_refused_night_leaves_the_state_as_it_was(state, table, options, message):
+    before = state.read_bytes()
+    with pytest.raises(srcp.InputError, match=message):
+        srcp.intervals(table, state=state, **options)
+    assert state.read_bytes() == before
+
+
+def test_damage_is_named_and_never_read_as_data(state):
+    whole, expected, refused = state.read_bytes(), srcp.intervals(LOG), 0
+    random = np.random.default_rng(0)
+    spots = [*random.integers(0, len(whole), 25), *random.integers(0, 120, 10), *range(4096, 4108)]
+    flips = [
+        whole[:at] + bytes([whole[at] ^ 1 << random.integers(8)]) + whole[at + 1 :] for at in spots
+    ]
+    for content in [b"", b"text", whole[:5000], whole[:-4096], *flips]:
+        state.write_bytes(content)
+        try:
+            assert_frame_equal(bounds(srcp.intervals(LOG, state=state)), bounds(expected))
+        except srcp.StateError as error:
+            refused += 1
+            assert str(state) in str(error) and state.read_bytes() == content
+    assert refused > 20
+
+
+def test_a_damaged_ledger_gives_a_ledger_or_our_error(here):
+    whole, random = (ROOT / "tests/fixtures/v1_aci.srcp").read_bytes(), np.random.default_rng(0)
+    expected = srcp.load(ROOT / "tests/fixtures/v1_aci.srcp").frame()
+    for at in [*random.integers(0, len(whole), 60), *(len(whole) - random.integers(1, 700, 60))]:
+        (here / "state").write_bytes(whole[:at] + random.bytes(2) + whole[at + 2 :])
+        try:
+            assert_frame_equal(srcp.load("state").frame(), expected)
+        except srcp.StateError as error:
+            assert "corrupt" in str(error)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(path.stem[3:], marks=[] if path.stem == "v1_aci" else pytest.mark.slow)
+        for path in sorted((ROOT / "tests/fixtures").glob("v1_*.srcp"))
+    ],
+)
+def test_a_version_1_ledger_migrates_and_its_original_is_kept(here, name):
+    fixture, logged = ROOT / f"tests/fixtures/v1_{name}.srcp", pd.read_csv(EXAMPLE)
+    shutil.copy(fixture, "state")
+    with pytest.raises(srcp.StateError, match="other settings"):
+        srcp.intervals(logged, state="state")
+    assert (here / "state").read_bytes() == fixture.read_bytes()
+    result = srcp.intervals(logged, state="state", method=name, horizon=3)
+    assert (here / "state.v1").read_bytes() == fixture.read_bytes()
+    np.testing.assert_array_equal(
+        result.table["y_hat-hi-90"][:150], srcp.load(fixture).frame().upper
+    )
+    assert_frame_equal(
+        result.table[150:], srcp.intervals(logged, method=name, horizon=3).table[150:]
+    )
+    with pytest.raises(srcp.StateError, match=r"state\.v1"):
+        srcp.load("state")
+
+
+@pytest.mark.slow
+def test_a_night_killed_at_100_random_moments_or_on_a_full_disk(here):
+    """Each night runs in a forked child, as a new process would spend its life importing."""
+    srcp.intervals(LOG)
+    done = python(
+        f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); import test_state; "
+        "test_state.kill_nights()"
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def kill_nights():
+    log = plain_log(100, 40)
+    first, second = log[log.ds < "2024-02-05"], log[log.ds >= "2024-02-05"]
+    before = srcp.intervals(first, state="base", jobs=1).metrics
+    shutil.copy("base", "state")
+    after = srcp.intervals(second, state="state", jobs=1)
+
+    def night(kill_after=None, room=None):
+        shutil.copy("base", "state")
+        start = time.perf_counter()
+        if not (child := os.fork()):
+            try:
+                if room:  # writes past this size fail, as on a full disk
+                    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+                    resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+                srcp.intervals(second, state="state", jobs=1)
+            except srcp.StateError as error:
+                os._exit(2 if "as it was" in str(error) else 1)
+            os._exit(0)
+        if kill_after is not None:
+            time.sleep(kill_after)
+            os.kill(child, signal.SIGKILL)
+        status, took = (
+            os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]),
+            time.perf_counter() - start,
+        )
+        torn, found = (
+            Path("state-journal").exists(),
+            srcp.intervals(log[:0], state="state").metrics,
+        )
+        assert found.equals(before) or found.equals(after.metrics)
+        rerun = srcp.intervals(second, state="state", jobs=1)
+        assert rerun.table.equals(after.table) and rerun.metrics.equals(after.metrics)
+        return status, took, torn
+
+    span = night()[1]
+    assert (
+        sum(night(span * share)[2] for share in np.random.default_rng(0).uniform(0, 1.1, 100)) > 5
+    )
+    assert {night(room=room)[0] for room in (1, 50_000, Path("base").stat().st_size // 2)} == {2}
+
+
+@pytest.mark.slow
+def test_two_nights_at_once(state):
+    SECOND.to_csv("night.csv", index=False)
+    both = [spawn("intervals", "night.csv", "--state", state, "--out", n) for n in "ab"]
+    ends = [(process.communicate()[1], process.returncode) for process in both]
+    assert (
+        all(code == 0 or "in use" in said for said, code in ends) and min(c for _, c in ends) == 0
+    )
+    assert_same_scores(srcp.intervals(SECOND[:0], state=state), srcp.intervals(LOG))
