@@ -22,6 +22,8 @@ experiment:
   kind: leaderboard
   overrides: ["data=${setting}", method.fallback=max]
   methods:
+    auto: [method=auto]
+    auto blind: [method=auto, method.use_intermediate=false]
     sr_tracking: [method=sr_tracking]
     sr_tracking blind: [method=sr_tracking, method.use_intermediate=false]
     sr_adaptive: [method=sr_adaptive]
@@ -32,7 +34,7 @@ experiment:
     eci: [method=eci]
   peers: [mapie_aci, saocp, sf_ogd]  # those that are not installed are reported as absent
   peer_seeds: 3  # they are slow
-  shown: [sr_tracking, sr_tracking blind, sr_adaptive]  # in colour, in the figure
+  shown: [auto, auto blind, sr_tracking, sr_adaptive]  # in colour, in the figure
   only_in:
     structural_late: {all: [data=structural, horizon=50, intermediate_horizon=1]}
   steps:  # the methods with steps are the baselines; null, the default, comes first
