@@ -61,10 +61,19 @@ class Retraining:
         data = pair.prepare(data, horizon)
         model, row, fits = pair.fit(data, training_rows(data, horizon)), data.train, 0
         y_hat, given = np.full((2, len(data.y)), np.nan)
+        mended = np.zeros(len(data.y), dtype=bool)
         while True:
             stop = row + self.every + horizon if self.policy == "schedule" else None
             y_hat[row:stop], given[row:stop] = pair.predict(model, data, row, stop)
-            end, starts = self._next(row, data, y_hat, given, horizon)
+            if self.policy in ("both", "alarmed"):
+                watched = data.y, y_hat, np.where(mended, np.nan, given)
+                end, starts = self._alarmed(row, data.train, watched, horizon)
+                # The monitor must not take a mended fault for a precedent. But errors that stay
+                # high from the last refit on are the new normal, or it would alarm for ever.
+                if starts and (not fits or min(starts.values()) > row + self.min_rows):
+                    mended[min(starts.values()) : end - 1 + horizon] = True
+            else:
+                end, starts = self._planned(row, data.train, horizon)
             row = end - 1 + horizon  # the first to be predicted once those outcomes are known
             if not starts or row >= len(data.y):
                 return as_stream(data, y_hat[data.train :], given[data.train :]), fits
@@ -84,22 +93,23 @@ class Retraining:
             return slice(start, end)
         return slice(0 if isinstance(self.rows, str) else max(end - self.rows, 0), end)
 
-    def _next(self, row: int, data: Rows, y_hat: Floats, given: Floats, horizon: int) -> Refit:
-        """The next refit of a pair that has been predicting since `row`."""
+    def _planned(self, row: int, train: int, horizon: int) -> Refit:
+        """The next refit by the clock, of a pair that has been predicting since `row`."""
         if self.policy == "schedule":
-            end = row + self.every - (horizon - 1) * (row > data.train)
-            return end, dict.fromkeys(STAGES, end - self.every)
-        if self.policy == "once" and self.at and row == data.train < self.at:
+            end = row + self.every - (horizon - 1) * (row > train)
+            return end, dict.fromkeys(STAGES, max(end - self.every, 0))
+        if self.policy == "once" and self.at and row == train < self.at:
             return self.at, dict.fromkeys(self.stages, self.since or 0)
-        if self.policy in ("never", "once"):
-            return row, {}
-        # A refit changes the errors, so each fit is watched by a fresh monitor.
-        alarms = StageMonitor(self.level, horizon).update(data.y[row:], y_hat[row:], given[row:])
+        return row, {}
+
+    def _alarmed(self, row: int, train: int, columns: tuple[Floats, ...], horizon: int) -> Refit:
+        """The next refit on an alarm. `columns` are y, y_hat and y_given_x."""
+        alarms = StageMonitor(self.level, horizon).update(*(c[train:] for c in columns))
         end, starts = row, dict[str, int]()
-        for alarm in alarms:
-            if starts and row + alarm.row >= end:
+        for alarm in (alarm for alarm in alarms if train + alarm.row >= row):
+            if starts and train + alarm.row >= end:
                 break
-            end = max(end, row + alarm.row + 1, row + alarm.start + self.min_rows)
-            for stage in STAGES if self.policy == "both" else (alarm.stage,):
-                starts[stage] = row + alarm.start
+            start = max(train + alarm.start, row)
+            end = max(end, train + alarm.row + 1, start + self.min_rows)
+            starts |= dict.fromkeys(STAGES if self.policy == "both" else [alarm.stage], start)
         return end, starts
