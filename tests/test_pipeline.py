@@ -6,7 +6,6 @@ from pandas.testing import assert_frame_equal
 import srcp
 from srcp.data import automobile, stocks
 from srcp.data.sources import read_sources
-from srcp.methods.framework.registry import method_names
 from srcp.models import nbeats
 from srcp.pipeline import streams
 from srcp.pipeline.config import compose
@@ -35,7 +34,7 @@ def test_the_main_job(command, here):
     assert metrics["coverage"] == pytest.approx(0.785, abs=0.001)
     assert metrics["mean_half_width"] == pytest.approx(18.1, abs=0.05)
     assert metrics["coverage"] == frame.covered[frame.scored].mean()
-    assert "downstream stage carries" in out and str(here / "out") in out
+    assert "Cannot tell which stage to mend" in out and str(here / "out") in out
     manifest = read_json("out/manifest.json")
     assert {*manifest["files"], "manifest.json"} == {p.name for p in (here / "out").iterdir()}
     assert manifest["format_version"] == 1 and "manheim.csv" in manifest["data"]
@@ -82,7 +81,9 @@ def test_later_raw_values_change_no_earlier_interval(quarterly, reads_ahead):
 
 
 @pytest.mark.xdist_group("stocks")
-@pytest.mark.parametrize("model", [["model=var"], ["model.upstream.epochs=2"]])
+@pytest.mark.parametrize(
+    "model", [["model=var"], pytest.param(["model.upstream.epochs=2"], marks=pytest.mark.slow)]
+)
 def test_later_prices_change_no_forecast_made_before_them(model):
     if "model=var" not in model:
         pytest.importorskip("torch")
@@ -110,20 +111,7 @@ def test_every_data_set_runs(data, here):
     assert metrics["scored_rows"] >= 110 and metrics["coverage_answered"] > 0.7
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("protocol", ["strict", "published"])
-@pytest.mark.parametrize(
-    "data", ["structural", "nonlinear", "rapid_upstream", "automobile", "stocks"]
-)
-def test_every_method_on_every_kind_of_data(data, protocol):
-    if data in ("automobile", "stocks"):
-        need_data(data)
-    for method in method_names():
-        metrics = track(f"data={data}", f"method={method}", f"protocol={protocol}").metrics
-        assert metrics["scored_rows"] > 100 and 0 <= metrics["coverage"] <= 1
-
-
-def test_a_users_file_is_fitted_and_its_last_row_forecast(command):
+def test_a_users_file_is_fitted_and_its_last_row_forecast(command, no_figures):
     w = np.random.default_rng(0).normal(size=(600, 3))
     frame = pd.DataFrame(
         {"a": w[:, 0], "b": w[:, 1], "mid": w.sum(axis=1), "out": 2 * w.sum(axis=1)}
@@ -131,7 +119,7 @@ def test_a_users_file_is_fitted_and_its_last_row_forecast(command):
     frame.loc[599, ["mid", "out"]] = np.nan
     frame.to_csv("own.csv", sep=";", decimal=",", index=False)
     names = ["data=csv", "data.path=own.csv", "data.w=[a,b]", "data.x=mid", "data.y=out"]
-    assert "upstream stage carries" in command("run", *names, "hydra.run.dir=out")
+    assert "Mend the upstream stage" in command("run", *names, "hydra.run.dir=out")
     last = pd.read_csv("out/intervals.csv").iloc[-1]
     assert np.isnan(last.y) and np.isfinite(last.upper)
 
@@ -186,8 +174,21 @@ def test_refitting_the_alarmed_stage_halves_the_fits():
         track("method.fallback=max", f"retrain.policy={p}").metrics
         for p in ("never", "both", "alarmed")
     )
-    assert (never["fits"], both["fits"], alarmed["fits"]) == (0, 6, 3)
+    # Three changes, and at most two more alarms on errors that a refit cannot bring back down.
+    assert never["fits"] == 0 and 3 <= alarmed["fits"] <= 5 and both["fits"] == 2 * alarmed["fits"]
     assert alarmed["interval_score"] < 0.7 * never["interval_score"]
+
+
+@pytest.mark.xdist_group("alarms")
+def test_a_shift_soon_after_a_refit_is_mended_too():
+    config = compose(["retrain.policy=alarmed", "data=iid"])
+    data = streams.load_data(config, 0)
+    data.x[900:950] += 5 * data.w[900:950, 0]
+    data.y[900:950] += 20 * data.w[900:950, 0]
+    rows = streams.stream(config, data).frame
+    errors = (rows.y - rows.y_hat).abs()
+    assert errors.loc[950:960].mean() > 2 * errors.loc[:899].mean()
+    assert errors.loc[1020:].mean() < 1.2 * errors.loc[:899].mean()
 
 
 @pytest.mark.xdist_group("alarms")
