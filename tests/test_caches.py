@@ -11,7 +11,7 @@ from srcp.models import boosted
 from srcp.pipeline import streams
 from srcp.pipeline.config import compose
 
-from helpers import compiled_with, read_json
+from helpers import read_json
 
 MODEL = """
 import importlib, pathlib
@@ -77,7 +77,7 @@ def test_code_that_was_edited_after_its_import_is_not_cached_as_the_new_code(own
     assert forecast(config) == 11
 
 
-@compiled_with("aci")
+@pytest.mark.slow
 def test_an_edit_gives_fresh_cells(own_code, command):
     tables = []
     for text in ("VALUE = 1", "VALUE = 50"):
@@ -100,7 +100,7 @@ def test_the_stand_in_for_xgboost_has_cache_entries_of_its_own(cache, monkeypatc
         streams.build_model(compose(["data=nonlinear", "+model.downstream.subsample=0.5"]))
 
 
-@compiled_with("aci")
+@pytest.mark.slow
 def test_the_stand_in_is_named_and_replaces_no_committed_result(
     command, here, no_figures, monkeypatch
 ):

@@ -11,8 +11,6 @@ from srcp.experiments.cells import Cell
 from srcp.pipeline import streams
 from srcp.pipeline.config import compose
 
-from helpers import compiled_with
-
 
 def cell(setting, method, step, scores):
     by_seed = np.array(scores, dtype=float)
@@ -73,7 +71,6 @@ def test_a_peer_covers_independent_rows_and_is_cached(name, cache, monkeypatch):
 
 
 @pytest.mark.slow
-@compiled_with("aci")
 def test_an_absent_peer_is_reported(command, here, monkeypatch):
     monkeypatch.setattr(peers, "find_spec", lambda package: None)
     run = ["experiment=leaderboard", "setting=iid", "seeds=2", "hydra/launcher=basic"]

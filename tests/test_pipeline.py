@@ -106,7 +106,11 @@ def test_every_data_set_runs(data, here):
     w = np.arange(500.0) % 17
     pd.DataFrame({"w": w, "x": w + np.sin(w * w), "y": 2 * w}).to_csv("own.csv")
     own = ["data.path=own.csv"]
-    extra = {"stocks": ["model=var"], "csv": own, "series": own}.get(data, [])
+    extra = {
+        "stocks": ["model=var", "data.first_target=850", "model.holdout=40"],
+        "csv": own,
+        "series": own,
+    }.get(data, [])
     metrics = track(f"data={data}", *extra).metrics
     assert metrics["scored_rows"] >= 110 and metrics["coverage_answered"] > 0.7
 

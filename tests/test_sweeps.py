@@ -155,6 +155,7 @@ def test_every_experiment_runs(command, here, hasty, name):
     assert committed and all((here / "out" / file).stat().st_size > 100 for file in committed)
 
 
+@pytest.mark.slow
 def test_run_py_is_the_command():
     command = [sys.executable, ROOT / "run.py", "--cfg", "job", "method=aci"]
     assert "srcp.ACI" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
