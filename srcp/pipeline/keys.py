@@ -20,6 +20,7 @@ NEEDED = (
     *("seed", "seeds", "level", "scored", "window", "intermediate_horizon", "pdf", "overwrite"),
     *("data._target_", "data.name", "data.frozen", "model._target_", "model.name", "model.cache"),
     *("method._target_", "method.name", "protocol.name", "protocol.lacks", "retrain.policy"),
+    *("retrain.every", "retrain.min_rows", "retrain.since", "retrain.at", "retrain.stages"),
 )
 OPTIONAL = ("lead_in", "data.season")
 READ_BY_POLICY = {

@@ -1,5 +1,6 @@
 """A Hydra sweep: its folder, its jobs' records, and their combined table and plot."""
 
+import copy
 import itertools
 import json
 import math
@@ -9,6 +10,7 @@ from typing import Any, ClassVar, cast
 
 import pandas as pd
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.types import Override
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
@@ -78,7 +80,8 @@ class SweepStart(Callback):
 
 
 def _begin(config: DictConfig) -> Sweep:
-    own = cast(Config, OmegaConf.to_container(config.hydra))  # ${hydra:...} waits for the jobs
+    HydraConfig.instance().set_config(copy.deepcopy(config))  # or only jobs know ${hydra:...}
+    own = cast(Config, OmegaConf.to_container(config.hydra))
     typed = [o for o in own["overrides"]["task"] if key_of(o) not in ("overwrite", "pdf")]
     fixed = [f"{key}={value}" for key, value in (own["sweeper"].get("params") or {}).items()]
     by_key = {override.get_key_element(): override for override in parse(fixed + typed)}
