@@ -46,6 +46,7 @@ def fleet(names=20, steps=3, rows=400, covered=None, times=DAYS, scale=1.0, seed
         gain_high=lambda f: f.gain + 0.05,
         mean_error=lambda f: f.share * scale,
         total_error=scale,
+        recent_gain=lambda f: f.gain,
     )
     bounds = {"y_hat": 100 * scale, "lower": 98 * scale, "upper": 102 * scale, "status": "ok"}
 

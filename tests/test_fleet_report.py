@@ -14,7 +14,7 @@ from srcp.output.fleet.answers import answers
 from srcp.scoring.fleet_review import coverage_limits, review
 
 from fleets import DAYS, HOSTILE, alarms, fleet
-from helpers import python
+from helpers import CASES, compiled_with, python
 
 
 def data_of(html):
@@ -133,3 +133,23 @@ def test_names_stay_text_outside_the_browser_too(capsys, tmp_path):
 def test_the_report_needs_no_matplotlib():
     done = python("import sys, srcp.output.fleet; assert 'matplotlib' not in sys.modules")
     assert done.returncode == 0, done.stderr
+
+
+@compiled_with("auto")
+def test_the_example_table_end_to_end():
+    result = srcp.intervals(srcp.example_table(series=8, steps=2), coverage=[80, 95])
+    target, attention, stage = answers(result.fleet)
+    assert target.answer == "On target at every step." and stage.answer.startswith("Upstream in")
+    assert {name: why.split()[0] for name, why in attention.named} == {
+        "store_03": "upstream",
+        "store_07": "downstream",
+    }
+    data = data_of(report_html(result.fleet))
+    assert set(data["series"]["time"]) == {"2026-01-01"} and data["times"][-1] == "2026-01-02"
+
+
+@compiled_with("auto")
+def test_a_verdict_that_rests_on_one_row_says_so():
+    table = pd.read_csv(CASES / "outlier_share.csv").assign(ds=DAYS[:400])
+    _, attention, stage = answers(srcp.intervals(table).fleet)
+    assert stage.answer == "Upstream, but for one row." and "one row" in attention.named[0][1]

@@ -23,15 +23,15 @@ class Fleet:
             abstention_rate, warmup_rows, mean_half_width, interval_score, and overlap (how many
             of those forecasts await their outcome at once). Without cutoffs the step is 1.
         stages: A row for each series and stage: series, stage, rows, share, gain, gain_low,
-            gain_high, mean_error, total_error, and what else `fleet_stage_verdict` reads.
+            gain_high, recent_gain, and what else `fleet_stage_verdict` reads.
             Empty without `y_given_x`.
         alarms: series, stage, time, start_time, ratio, kind, evidence, and age (the series'
             outcomes since the alarm).
         chance_alarms: How many series would have an alarm by chance alone.
         latest: Each series' next interval: series, time, step, y_hat, status, and lower and upper
             at the widest target.
-        history: Given names and a count, the last so many rows of each series at its shortest
-            step, then the further steps of its newest cutoff: series, time, step, y, y_hat,
+        history: Given names and a count, the newest forecast of each series' last so many
+            times, then the further steps of its newest cutoff: series, time, step, y, y_hat,
             y_given_x, lower, upper, status. It costs time for each series.
     """
 

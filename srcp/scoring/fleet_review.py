@@ -15,7 +15,9 @@ FALSE_FLAGS = 0.05  # the chance of any flag on intervals that are right, in eac
 # Series share shocks, and on millions of rows any gap is significant. So a gap counts only from
 # two points, or from 40% of the misses aimed at where that is less.
 TOLERANCE, TOLERATED_MISSES = 0.02, 0.4
-REASONS = ["alarmed", "short", "slipping", "unanswered"]
+REASONS = ["alarmed", "short", "slipping", "unanswered", "outlier"]
+# One row is an outlier from this share of a series' error, if that is also ten rows' worth.
+OUTLIER_SHARE, OUTLIER_ROWS = 0.2, 10
 
 
 @dataclass
@@ -113,7 +115,12 @@ def _series(fleet: Fleet, cells: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
     )
     latest = _by_code(fleet.latest, names, ["time", "y_hat", "lower", "upper", "status"])
     series = series.reindex(range(len(names)))
-    for part in (latest, *_stages(fleet, names), _newest_alarms(fleet, names)):
+    for part in (
+        latest,
+        *_stages(fleet, names),
+        _outliers(fleet, names),
+        _newest_alarms(fleet, names),
+    ):
         series = series.join(part)
     series = series.assign(
         rows=series.rows.fillna(0),
@@ -121,6 +128,7 @@ def _series(fleet: Fleet, cells: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
         short=series.short_margins > 1 + 1e-9,
         slipping=series.slipping_margins > 1 + 1e-9,
         unanswered=series.status.isin(["abstain", "empty"]),
+        outlier=series.worst_share.notna(),
         warming=series.status == "warmup",
     )
     reasons = series[REASONS].sum(axis=1)
@@ -132,13 +140,19 @@ def _series(fleet: Fleet, cells: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
 
 
 def _stages(fleet: Fleet, names: pd.Index) -> list[pd.DataFrame]:
-    columns, stages = ["share", "gain", "gain_low", "gain_high"], fleet.stages
+    columns, stages = ["share", "gain", "gain_low", "gain_high", "recent_gain"], fleet.stages
     return [
         _by_code(stages[stages["stage"] == stage] if len(stages) else stages, names, columns)
         .astype(float)
         .add_prefix(f"{stage}_")
         for stage in ("upstream", "downstream")
     ]
+
+
+def _outliers(fleet: Fleet, names: pd.Index) -> pd.DataFrame:
+    found = fleet.stages.reindex(columns=["series", "rows", "worst_share", "worst_time"])
+    heavy = found.worst_share > np.maximum(OUTLIER_SHARE, OUTLIER_ROWS / found.rows)
+    return _by_code(found[heavy], names, ["worst_share", "worst_time"])
 
 
 def _newest_alarms(fleet: Fleet, names: pd.Index) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from srcp.base.errors import some
-from srcp.output.fleet.words import count, label, percent, troubles
-from srcp.output.verdicts import fleet_alarm_verdict, fleet_stage_verdict
+from srcp.output.fleet.words import STAGES, count, label, percent, troubles
+from srcp.output.verdicts import advice, effect, fleet_alarm_verdict, fleet_stage_verdict
 from srcp.scoring.fleet import Fleet
 from srcp.scoring.fleet_review import Review, review
 
@@ -29,7 +29,7 @@ def answers(fleet: Fleet) -> list[Answer]:
     return [
         Answer("Are my intervals on target?", *_coverage(judged)),
         Answer("Which series need me?", *_attention(fleet, judged), _named(judged)),
-        Answer("Which stage do I fix?", *_stage(fleet)),
+        Answer("Which stage do I fix?", *_stage(fleet, judged)),
     ]
 
 
@@ -95,16 +95,22 @@ def _attention(fleet: Fleet, judged: Review) -> tuple[str, str, str]:
     series = judged.series
     needy, warming = int(series.needy.sum()), int(series.warming.sum())
     kinds = {
-        "With a recent alarm": series.alarmed,
-        "Below target": series.short | series.slipping,
-        "Without a next interval": series.unanswered,
-        "Still warming up": series.warming,
+        "with a recent alarm": series.alarmed,
+        "below target": series.short | series.slipping,
+        "with an outlier": series.outlier,
+        "without a next interval": series.unanswered,
+        "still warming up": series.warming,
     }
-    detail = " ".join(f"{kind}: {flags.sum():,}." for kind, flags in kinds.items() if flags.any())
-    if len(fleet.stages):
-        raised, more = fleet_alarm_verdict(fleet.alarms, len(series), fleet.chance_alarms)
+    tally = ", ".join(f"{flags.sum():,} {kind}" for kind, flags in kinds.items() if flags.any())
+    detail = f"{tally}." if tally else ""
+    if len(fleet.alarms) and not series.alarmed.any():
+        detail += " No alarm is recent."
+    if len(fleet.alarms):
         # The neediest are named beside this text, so its own list of the largest is left off.
-        detail = f"{detail} {raised} {more.partition(' Largest first')[0]}".strip()
+        more = fleet_alarm_verdict(fleet.alarms, len(series), fleet.chance_alarms)[1]
+        detail = f"{detail} {more.partition(' Largest first')[0]}".strip()
+    elif len(fleet.stages):
+        detail = f"{detail} No stage raised an alarm.".strip()
     if needy:
         answer = f"{needy:,} of {len(series):,} series." if len(series) > 1 else "This one does."
         return answer, detail, "warn"
@@ -117,14 +123,34 @@ def _attention(fleet: Fleet, judged: Review) -> tuple[str, str, str]:
     )
 
 
-def _stage(fleet: Fleet) -> tuple[str, str]:
-    if len(fleet.stages):
-        return fleet_stage_verdict(fleet.stages)
-    return (
-        "Cannot tell without y_given_x.",
-        "Add that column: the downstream model's prediction from the true x, on rows with an "
-        "outcome.",
-    )
+def _stage(fleet: Fleet, judged: Review) -> tuple[str, str]:
+    if not len(fleet.stages):
+        return (
+            "Cannot tell.",
+            "This needs rows with an outcome and with y_given_x, the downstream model's "
+            "prediction from the true x.",
+        )
+    if len(judged.series) == 1 and fleet.stages["gain"].notna().all():
+        return _only_series(fleet.stages.set_index("stage"), bool(judged.series.outlier.iloc[0]))
+    answer, detail = fleet_stage_verdict(fleet.stages)
+    answer = answer.removeprefix("The stage to mend first is ")  # the question says as much
+    return answer[0].upper() + answer[1:], detail
+
+
+def _only_series(stages: pd.DataFrame, outlier: bool) -> tuple[str, str]:
+    def effects(column: str) -> str:
+        inputs, model = (effect(stages[column][stage]) for stage in STAGES)
+        return f"perfect inputs would {inputs}, and a perfect downstream model would {model}."
+
+    low, high = (stages.loc[list(STAGES), [end]].to_numpy().T for end in ("gain_low", "gain_high"))
+    advised, detail = str(advice(low, high)[0]), f"Of the error, {effects('gain')}"
+    if outlier:
+        detail += f" Without its worst row, {effects('gain_without_worst')}"
+        if (without := stages["gain_without_worst"].idxmax()) != stages["gain"].idxmax():
+            return f"{str(without).capitalize()}, but for one row.", detail
+    elif stages["recent_gain"].notna().all():
+        detail += f" On recent rows, {effects('recent_gain')}"
+    return f"{advised.capitalize()}.", detail
 
 
 def _named(judged: Review) -> tuple[tuple[str, str], ...]:

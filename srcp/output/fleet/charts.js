@@ -23,7 +23,9 @@ function drawSteps(host, cells, height) {
       chart.add("circle", { cx: chart.x(cell.step), cy: chart.y(cell.coverage), r: off ? 4 : 2.5, class: off ? "miss" : "dot" }, tip);
     }
   }
-  chart.labelX(steps, steps.map((step, i) => (i ? `${step}` : `step ${step}`)), 10);
+  const stride = Math.ceil((36 * steps.length) / (chart.end - chart.left));
+  const named = steps.filter((_, i) => i % stride === 0);
+  chart.labelX(named, named.map((step, i) => (i ? `${step}` : `step ${step}`)), 4);
 }
 
 /** Series counted in equal bins of a share, from `low` to 1. `kind` colours a bin by its start. */
@@ -49,13 +51,12 @@ function unpacked(packed, count) {
   const value = (n) => (n === null ? null : (packed.base + n) * 10 ** packed.power);
   const [y, forecast, given, lower, upper] = packed.values.map((column) => column.slice(-count).map(value));
   const codes = packed.at.slice(-count);
-  const steps = [...Array(packed.at.length - packed.ahead.length).fill(packed.step), ...packed.ahead];
   return {
     y, forecast, given, lower, upper,
     at: codes.map((code) => data.positions[code]),
     times: codes.map((code) => data.times[code]),
     marks: packed.marks.slice(-count),
-    steps: steps.slice(-count),
+    steps: packed.step.slice(-count),
   };
 }
 
@@ -111,9 +112,9 @@ function drawSeries(host, readout, packed, count, name) {
   };
 }
 
-function legend(packed) {
+function legend(packed, count) {
   const keys = [["outcome", "outcome"], ["forecast", "forecast"], ["band", `${data.level}% interval`], ["miss", "miss"]];
   if (packed.values[2].some((value) => value !== null)) keys.splice(2, 0, ["given", "forecast given the true x"]);
-  if (/[wae]/.test(packed.marks)) keys.push(["none", "no interval"]);
+  if (/[wae]/.test(packed.marks.slice(-count))) keys.push(["none", "no interval"]);
   return html("div", { class: "legend" }, ...keys.map(([kind, words]) => html("span", {}, html("i", { class: `key ${kind}` }), words)));
 }

@@ -14,7 +14,7 @@ const html = (tag, attributes = {}, ...children) =>
 const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-const percent = (share, digits = 1) => (share === null ? "n/a" : `${(100 * share).toFixed(digits)}%`);
+const percent = (share, digits = 1) => (share === null ? "n/a" : `${(100 * share).toFixed(digits).replace(/^-(?=[0.]+$)/, "")}%`);
 const commas = (count) => count.toLocaleString("en-US");
 
 /** A number whose last digit stands for 10 ** power. */

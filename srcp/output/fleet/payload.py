@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from srcp.base.checks import Floats
-from srcp.output.fleet.words import NO_INTERVAL, label, next_interval, troubles, when
+from srcp.output.fleet.words import NO_INTERVAL, STAGES, label, next_interval, troubles, when
 from srcp.output.verdicts import advice
 from srcp.scoring.fleet import Fleet
 from srcp.scoring.fleet_review import review
 
 VALUES = ["y", "y_hat", "y_given_x", "lower", "upper"]
-STAGES = ("upstream", "downstream")
-GAINS = [f"{s}_{n}" for s in STAGES for n in ("gain", "gain_low", "gain_high")]
+GAINS = [f"{s}_{n}" for s in STAGES for n in ("gain", "gain_low", "gain_high", "recent_gain")]
 CHART_POINTS, CHART_ROWS = 100_000, (100, 400)  # over all charts; the least and most in one
 BINS = 20
 
@@ -27,7 +26,6 @@ def payload(fleet: Fleet, listed: int, drawn: int) -> dict[str, Any]:
     shares = ["coverage", "recent", "upstream_share", *GAINS]
     steps = judged.steps[["level", "step", "coverage", "low", "high", "below", "above"]]
     lowest = max(np.nanmin([judged.series.coverage.min(), max(fleet.coverages) / 100]), 0.05)
-    lows, highs = (series[[f"{s}_gain_{end}" for s in STAGES]] for end in ("low", "high"))
     return {
         "level": float(max(fleet.coverages)),
         "steps": steps.round(4).to_dict("records"),
@@ -37,7 +35,7 @@ def payload(fleet: Fleet, listed: int, drawn: int) -> dict[str, Any]:
             "name": [label(name) for name in series.index],
             "needy": series.needy.astype(int).tolist(),
             "why": [troubles(row, several) for row in rows],
-            "mend": np.where(series.upstream_gain.isna(), "", advice(lows, highs)).tolist(),
+            "mend": _first_to_mend(series),
             "next": [next_interval(row) for row in rows],
             "time": [when(time) for time in series.time],
             "y_hat": _significant(series.y_hat, 6),
@@ -64,6 +62,19 @@ def missed(rows: pd.DataFrame) -> np.ndarray:
     return (rows.y.notna() & ~inside & ~rows.status.isin(["warmup", "abstain"])).to_numpy(bool)
 
 
+def _first_to_mend(series: pd.DataFrame) -> list[str]:
+    """The whole history's advice, unless a recent alarm and the recent gains agree on another."""
+    low, high, recent = (
+        series[[f"{stage}_{name}" for stage in STAGES]].to_numpy(float)
+        for name in ("gain_low", "gain_high", "recent_gain")
+    )
+    advised, ahead = advice(low, high), np.where(recent[:, 0] > recent[:, 1], *STAGES)
+    turned = series.alarmed & (series.alarm_stage == ahead) & (advised != ahead)
+    turned &= recent.max(axis=1) > 0
+    words = np.where(turned, np.char.add("now ", ahead), advised)
+    return np.where(series.upstream_gain.isna(), "", words).tolist()
+
+
 def _charts(fleet: Fleet, names: list[str]) -> dict[str, Any]:
     charts: list[Any] = [None] * len(names)
     length = int(np.clip(CHART_POINTS // max(len(names), 1), *CHART_ROWS))
@@ -71,7 +82,7 @@ def _charts(fleet: Fleet, names: list[str]) -> dict[str, Any]:
     if not len(history):
         return {"charts": charts, "times": [], "positions": []}
     at, times = pd.factorize(history["time"])
-    values, steps = history[VALUES].to_numpy(float), history["step"].to_numpy(float)
+    values, steps = history[VALUES].to_numpy(float), history["step"].to_numpy(int)
     # One letter a row: w, a and e for rows with no interval, m for a miss.
     marks = np.where(missed(history), "m", ".")
     for status in NO_INTERVAL:
@@ -81,8 +92,7 @@ def _charts(fleet: Fleet, names: list[str]) -> dict[str, Any]:
         charts[place[name]] = _packed(values[rows]) | {
             "at": at[rows].tolist(),
             "marks": "".join(marks[rows]),
-            "step": steps[rows].min().item(),
-            "ahead": steps[rows][steps[rows] > steps[rows].min()].tolist(),
+            "step": steps[rows].tolist(),
             "alarms": [],
             "steps": [],
         }

@@ -18,6 +18,9 @@ function choose() {
   view.shown = PAGE;
 }
 
+/** A line must not break at a date's hyphens. */
+const unbroken = (text) => text.split(/(\d{4}-\d\d-\d\d)/).map((part, i) => (i % 2 ? html("time", {}, part) : part));
+
 function row(i) {
   const open = view.open.has(i);
   const [share, width] = [series.upstream_share[i], series.half_width[i]];
@@ -27,7 +30,7 @@ function row(i) {
     "tr",
     { class: `row${series.needy[i] ? " needy" : ""}${open ? " open" : ""}`, "data-row": i },
     html("td", { class: "name" }, html("button", { class: "link", "aria-expanded": open }, html("bdi", {}, series.name[i]))),
-    html("td", { class: "rank" }, series.why[i] || (series.rows[i] ? "ok" : "nothing scored yet")),
+    html("td", { class: "rank" }, ...unbroken(series.why[i] || (series.rows[i] ? "ok" : "nothing scored yet"))),
     cell("coverage", "Coverage", percent(series.coverage[i])),
     cell("recent", "Lately", percent(series.recent[i], 0)),
     cell("half_width", "Half-width", width === null ? "n/a" : number(width, Math.floor(Math.log10(width || 1)) - 2, true)),
@@ -40,7 +43,9 @@ function gains(i) {
   const lines = ["upstream", "downstream"].filter((stage) => series[`${stage}_gain`][i] !== null).map((stage) => {
     const [gain, low, high] = ["", "_low", "_high"].map((end) => series[`${stage}_gain${end}`][i]);
     const range = low === null || high === null ? "" : ` (${percent(low, 0)} to ${percent(high, 0)})`;
-    return html("div", {}, html("i", { class: `key ${stage}` }), `${stage} `, html("b", {}, percent(gain, 0)), range);
+    const recent = series[`${stage}_recent_gain`][i];
+    const lately = recent === null ? "" : html("div", { class: "aside indented" }, `lately ${percent(recent, 0)}`);
+    return html("div", {}, html("i", { class: `key ${stage}` }), `${stage} `, html("b", {}, percent(gain, 0)), range, lately);
   });
   return lines.length ? [html("h3", {}, "Error that would go with a perfect stage"), ...lines] : [];
 }
@@ -56,18 +61,21 @@ function addDetail(body, i) {
     return;
   }
   const readout = html("div", { class: "readout" });
-  const key = legend(packed);
-  main.append(key, plot, readout);
+  main.append(plot, readout);
   if (packed.steps.filter(([, coverage]) => coverage !== null).length > 1) {
     side.append(html("h3", {}, "Coverage by step"), steps);
     drawSteps(steps, packed.steps.map(([step, coverage]) => ({ level: data.level, step, coverage })), 140);
   }
-  const fitting = Math.round(plot.clientWidth / 5) + packed.ahead.length;
+  const ahead = packed.at.length - 1 - packed.values[0].findLastIndex((y) => y !== null);
+  const fitting = Math.round(plot.clientWidth / 5) + ahead;
+  const count = view.whole.has(i) ? packed.at.length : fitting;
+  const key = legend(packed, count);
+  main.prepend(key);
   if (fitting < packed.at.length) {
     const words = view.whole.has(i) ? "show fewer rows" : `show ${commas(packed.at.length)} rows`;
     key.append(html("button", { class: "link", "data-whole": i }, words));
   }
-  drawSeries(plot, readout, packed, view.whole.has(i) ? packed.at.length : fitting, series.name[i]);
+  drawSeries(plot, readout, packed, count, series.name[i]);
 }
 
 function render() {
@@ -122,7 +130,7 @@ $("#search").addEventListener("input", () => {
 });
 
 function drawCards() {
-  drawSteps($("#steps-small"), data.steps, 130);
+  drawSteps($("#steps-small"), data.steps, 160);
   drawCounts($("#coverages"), data.coverages, `series by coverage, for ${data.level}%`, () => "dot", data.level / 100);
   drawCounts($("#shares"), data.shares, "series by upstream share of error", (share) => (share < 0.5 ? "downstream" : "upstream"));
 }

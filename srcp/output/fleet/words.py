@@ -9,6 +9,7 @@ import pandas as pd
 from srcp.output.digits import bounds_text
 
 LONGEST_NAME = 200
+STAGES = ("upstream", "downstream")
 NO_INTERVAL = {"warmup": "warming up", "abstain": "abstains", "empty": "empty interval"}
 
 
@@ -28,7 +29,7 @@ def when(time: Any) -> str:
 
 def label(name: str, longest: int = LONGEST_NAME) -> str:
     """A series' name, cut in the middle if it is long, since keys often differ at the end."""
-    name = str(name).encode("utf-8", "replace").decode() or "(unnamed)"
+    name = str(name).encode("utf-8", "replace").decode() or "the series"
     return name if len(name) <= longest else f"{name[: longest // 2]}…{name[-longest // 2 :]}"
 
 
@@ -77,6 +78,9 @@ def troubles(row: Any, several_steps: bool) -> str:
             where = f" at step {step:g}" if several_steps else ""
             found.append(f"{verb} {share:.0%} for {level:g}%{where}")
             break
+    if row.outlier:
+        dated = f" ({when(row.worst_time)})" if pd.notna(row.worst_time) else ""
+        found.append(f"one row{dated} holds {row.worst_share:.0%} of the error")
     if row.abstention_rate > 0:
         rate = f"{row.abstention_rate:.0%}" if row.abstention_rate >= 0.01 else "under 1%"
         found.append(f"abstained on {rate} of rows")
