@@ -15,7 +15,7 @@ from srcp.base.moments import as_dates
 from srcp.output import arrow_files
 from srcp.reading import frames, header
 from srcp.tables import rows as layout
-from srcp.tables.engine import Answers
+from srcp.tables.answers import Answers
 from srcp.tables.job import Done, Job
 from srcp.tables.rows import LOWER, STATUSES, UPPER
 

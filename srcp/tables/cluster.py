@@ -20,7 +20,7 @@ from srcp.output.folder import Parts
 from srcp.reading import frames, header
 from srcp.tables import shuffle, states
 from srcp.tables.answered import Added, Answered
-from srcp.tables.engine import Answers
+from srcp.tables.answers import Answers
 from srcp.tables.job import Account, Job, require_rows
 from srcp.tables.parts import Pieces, users_client
 from srcp.tables.shuffle import Plan

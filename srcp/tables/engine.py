@@ -12,39 +12,17 @@ from srcp.base.progress import track
 from srcp.base.text import moment
 from srcp.base.threads import in_order
 from srcp.tables import rows as layout
+from srcp.tables.answers import Answers
 from srcp.tables.log import Log
 from srcp.tables.night import REMARKS, Night, Rules
-from srcp.tables.progress import NEWEST_TIME, SETTLED_THROUGH, TooManySteps
+from srcp.tables.progress import TooManySteps
 from srcp.tables.settings import MOST_STEPS
+from srcp.tables.settling import NEWEST_TIME, SETTLED_THROUGH
 from srcp.tables.store import Store
 from srcp.tables.summaries import Summary, summary_of
 
 BLOCK_ROWS, BLOCK_SERIES = 30_000, 64  # of one thread's turn
 ROWS_WORTH_A_BAR = 500_000
-
-
-@dataclass
-class Answers:
-    """For each row of a table. `ends` has shape (2, coverages, rows); a step of 0 is none."""
-
-    ends: Floats
-    status: np.ndarray
-    step: np.ndarray
-
-    @classmethod
-    def blank(cls, coverages: int, count: int) -> "Answers":
-        return cls(
-            np.empty((2, coverages, count)), np.empty(count, np.int8), np.zeros(count, np.int16)
-        )
-
-    def fill(self, at: np.ndarray, rows: Floats) -> None:
-        self.ends[:, :, at] = layout.bounds(rows)[: layout.STATUS]
-        if not (issued := ~np.isnan(rows[layout.STEP])).all():
-            self.status[at] = np.where(
-                np.isnan(rows[layout.Y_HAT]), layout.NO_FORECAST, layout.LEFT_OUT
-            )
-            at, rows = at[issued], layout.pick(rows, issued)
-        self.status[at], self.step[at] = layout.shown_status(rows), rows[layout.STEP]
 
 
 @dataclass
@@ -118,7 +96,7 @@ class Engine:
         self, label: str, code: int | None, store: Store | None
     ) -> tuple[str, dict[str, Floats], Summary | None, Callable[[], None] | None]:
         """The last item writes to the store, and is left to one thread to keep the order."""
-        settings, at = self.rules.settings, np.empty(0, int)
+        settings, at = self.rules.settings, np.empty(0, np.int64)
         rows = none = layout.blank(levels := len(settings.coverages), 0)
         if code is not None:
             rows, at = self.log.series(code, levels, settings.cutoffs)

@@ -70,7 +70,7 @@ class Together:
         issued[:STATUS], issued[STATUS] = ends.transpose(0, 2, 1), status
         in_use = np.bincount(work.step, minlength=len(lanes)) > 0
         in_use[used] = True
-        return [np.flatnonzero(in_use).astype(float), lanes[in_use]], issued
+        return [in_use.nonzero()[0].astype(float), lanes[in_use]], issued
 
 
 def _advance_auto(

@@ -14,13 +14,14 @@ from srcp.live.book import checked_times
 from srcp.reading.columns import Columns
 from srcp.reading.options import ReadOptions
 from srcp.reading.times import Near
-from srcp.tables.engine import Answers, Engine, Remarks
+from srcp.tables.answers import Answers
+from srcp.tables.engine import Engine, Remarks
 from srcp.tables.forecasters import forecaster
 from srcp.tables.log import Log, Names, Roles, find_roles
 from srcp.tables.night import Rules
-from srcp.tables.progress import FIRST_TIME, NEWEST_TIME, TIME_COUNT
 from srcp.tables.rows import GIVEN, LOWER, Y
 from srcp.tables.settings import Settings
+from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, TIME_COUNT
 from srcp.tables.store import Store, shard_of
 from srcp.tables.summaries import Summary
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -157,20 +158,24 @@ class Log:
         order, starts = self.groups
         span = slice(starts[code], starts[code + 1])
         at = np.arange(span.start, span.stop) if order is None else order[span]
-        times = self.times.instants[at]
-        if self.cutoffs is not None:
-            at = at[np.lexsort((times, self.cutoffs.instants[at]))]
-        elif (times[1:] < times[:-1]).any():
-            at = at[np.argsort(times, kind="stable")]
+        which: Any = span if order is None else at  # a slice spares the copies
+        times = self.times.instants[which]
+        rising = self.cutoffs is None and (times[1:] > times[:-1]).all()
+        if not rising:
+            keys = [times] if self.cutoffs is None else [times, self.cutoffs.instants[which]]
+            which = at = at[np.lexsort(keys)]
         rows = layout.blank(coverages, len(at))
-        rows[TIME], rows[OFFSET] = self.times.instants[at], self.times.offsets[at]
+        rows[TIME], rows[OFFSET] = self.times.instants[which], self.times.offsets[which]
         if self.cutoffs is not None:
-            rows[CUTOFF], rows[CUTOFF_OFFSET] = self.cutoffs.instants[at], self.cutoffs.offsets[at]
+            rows[CUTOFF], rows[CUTOFF_OFFSET] = (
+                self.cutoffs.instants[which],
+                self.cutoffs.offsets[which],
+            )
         elif not keyed_by_cutoff:
             rows[CUTOFF] = rows[CUTOFF_OFFSET] = 0.0
         for line, values in self.values.items():
-            rows[line] = values[at]
-        if self.cutoffs is not None or (rows[TIME, 1:] == rows[TIME, :-1]).any():
+            rows[line] = values[which]
+        if not rising:
             self._check_repeats(rows, at)
         return rows, at
 

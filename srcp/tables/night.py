@@ -10,17 +10,10 @@ from srcp.base.checks import Floats
 from srcp.base.moments import Axis, far_from
 from srcp.tables import rows as layout
 from srcp.tables.forecasters import Forecaster
-from srcp.tables.progress import (
-    FIRST_TIME,
-    NEWEST_TIME,
-    SETTLED_THROUGH,
-    TIME_COUNT,
-    Progress,
-    clock_of,
-    earliest,
-)
+from srcp.tables.progress import Progress, clock_of, earliest
 from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, find, keys, pick
 from srcp.tables.settings import Settings
+from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, SETTLED_THROUGH, TIME_COUNT
 
 History = Callable[[float], Floats]  # the settled rows dated from a time on, and perhaps more
 REMARKS = {
@@ -76,17 +69,17 @@ class Night:
             new &= ~found
         if not self.rules.allow_far:
             new &= ~self._far(new)
-        if not new.all():
+        if not (every := new.all()):
             times = np.sort(np.concatenate([known[TIME], rows[TIME, new]]))
             self._remark("unmatched", rows, np.isnan(rows[Y_HAT]) & ~find(times, rows[TIME])[1])
-        fresh = rows if new.all() else pick(rows, new)
+        fresh = rows if every else pick(rows, new)
         self._lend_values(fresh, known)
         if self.rules.settings.method.needs_y_given_x:
             self._remark("unstaged", fresh, ~np.isnan(fresh[Y]) & np.isnan(fresh[GIVEN]))
         if self.progress is not None and (self._out_of_order(self.progress, fresh) or changed):
             rows[STEP:, new] = self._relearn(known, fresh)[STEP:]
-        elif new.any():
-            rows[STEP:, new] = self._advance(fresh)[STEP:]
+        elif fresh.shape[1]:
+            rows[STEP:, slice(None) if every else new] = self._advance(fresh)[STEP:]
 
     def _advance(self, fresh: Floats) -> Floats:
         settings, engine = self.rules.settings, self.rules.engine

@@ -2,23 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from srcp.base.checks import Floats
 from srcp.base.errors import LimitExceeded
-from srcp.tables import rows as layout
 from srcp.tables.clock import EARLY_TIMES, Clock, infer_clock
 from srcp.tables.forecasters import Forecaster, Work
-from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, OFFSET, STEP, TIME, Y, pick
-from srcp.tables.schedule import origins, schedule
+from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, OFFSET, TIME, Y, pick
+from srcp.tables.schedule import schedule
 from srcp.tables.scorecard import Scorecard
 from srcp.tables.settings import MOST_STEPS, Settings
-
-PATIENCE = 400  # steps for which an overdue outcome is awaited; after that it needs `restate`
-# Of `marks`. Cutoffs are counted in ticks, to tell how far forecasts overlap.
-FIRST_TIME, NEWEST_TIME, TIME_COUNT, SETTLED_THROUGH = range(4)
-CUTOFF_COUNT, FIRST_CUTOFF, LAST_CUTOFF, MARKS = range(4, 8)
+from srcp.tables.settling import FIRST_TIME, MARKS, NEWEST_TIME, SETTLED_THROUGH, settle
 
 
 class TooManySteps(LimitExceeded):
@@ -70,58 +66,60 @@ class Progress:
         step = _steps(self.clock, rows) if settings.cutoffs else np.ones(count, np.int64)
         tick = self.clock.ticks(rows[TIME], rows[OFFSET])
         by_time = np.argsort(rows[TIME], kind="stable") if settings.cutoffs else np.arange(count)
-        origin = origins(rows, None if settings.cutoffs else settings.horizon)
-        events = schedule(rows, origin, np.arange(count) >= held, by_time)
+        events, origin = schedule(rows, held, 0 if settings.cutoffs else settings.horizon, by_time)
         tickets = np.zeros((count, self.tickets.shape[1]))
         tickets[:held] = self.tickets
         work = Work(rows, step, tick, tickets, events, int(self.clock.season))
         self.memory, issued = engine.advance(self.memory, work)
 
-        layout.nest(issued)
-        if settings.limits.any:
-            issued[: layout.STATUS] = settings.limits.clip(issued[: layout.STATUS])
-        np.copyto(layout.bounds(rows), issued, where=np.isnan(rows[STEP]))
-        rows[STEP] = step
-
-        due, unknown = rows[TIME] <= origin[-1], np.isnan(rows[Y])
-        self.card.add(rows, by_time[(due & ~unknown)[by_time]], settings, final=True)
-        settled = due & (~unknown | (tick < tick[-1] - step[-1] - settings.horizon - PATIENCE))
-        self._mark(rows[TIME, by_time], (tick - step)[held:], rows[TIME, settled])
-        self.pending, self.tickets = pick(rows, ~settled), tickets[~settled]
-        return rows[:, held:], pick(rows, by_time[settled[by_time]])
+        lists, limits = np.empty((3, count), np.int64), (settings.limits.low, settings.limits.high)
+        lengths = settle(
+            rows,
+            issued,
+            step,
+            tick,
+            by_time,
+            held,
+            origin,
+            settings.horizon,
+            *limits,
+            self.marks,
+            lists,
+        )
+        scored, settled, pending = (
+            one[:length] for one, length in zip(lists, lengths, strict=True)
+        )
+        self.card.add(rows, scored, int(step.max()), settings, final=True)
+        self.pending, self.tickets = pick(rows, pending), tickets[pending]
+        return rows[:, held:], pick(rows, settled)
 
     def scores(self, settings: Settings) -> Scorecard:
         """With the outcomes that are known but not yet learned."""
         card, known = self.card.copy(), np.flatnonzero(~np.isnan(self.pending[Y]))
         order = known[np.argsort(self.pending[TIME, known], kind="stable")]
-        card.add(self.pending, order, settings, final=False)
+        card.add(self.pending, order, 0, settings, final=False)
         return card
-
-    def _mark(self, times: Floats, cutoffs: np.ndarray, settled: Floats) -> None:
-        marks = self.marks
-        later = times[np.searchsorted(times, marks[NEWEST_TIME], "right") :]
-        marks[TIME_COUNT] += np.count_nonzero(np.diff(later)) + bool(len(later))
-        marks[NEWEST_TIME] = max(marks[NEWEST_TIME], times[-1])
-        marks[SETTLED_THROUGH] = settled.max(initial=marks[SETTLED_THROUGH])
-        if not marks[CUTOFF_COUNT]:
-            marks[CUTOFF_COUNT], marks[FIRST_CUTOFF], marks[LAST_CUTOFF] = 1, cutoffs[0], cutoffs[0]
-        marks[CUTOFF_COUNT] += np.count_nonzero(np.diff(cutoffs)) + (
-            cutoffs[0] != marks[LAST_CUTOFF]
-        )
-        marks[LAST_CUTOFF] = cutoffs[-1]
 
 
 def earliest(early: Floats, rows: Floats) -> Floats:
     """The instants and offsets of the first distinct times, among `early` and `rows`."""
     if early.shape[1] == EARLY_TIMES and rows[TIME].min(initial=math.inf) >= early[0, -1]:
         return early
-    both = np.concatenate([early, rows[[TIME, OFFSET]]], axis=1)
+    both = np.concatenate([early, rows[TIME : OFFSET + 1]], axis=1)
+    if (both[0, 1:] > both[0, :-1]).all():
+        return both[:, :EARLY_TIMES].copy()
     return pick(both, np.unique(both[0], return_index=True)[1][:EARLY_TIMES])
 
 
 def clock_of(early: Floats, rows: Floats, settings: Settings, dated: bool) -> Clock:
     lead = rows[TIME, -1] - rows[CUTOFF, -1] if settings.cutoffs else 1.0
-    return infer_clock(early, dated, lead, settings.season)
+    return _shared_clock(early.tobytes(), dated, lead, settings.season)
+
+
+@lru_cache(maxsize=4096)
+def _shared_clock(early: bytes, dated: bool, lead: float, season: int | None) -> Clock:
+    """Most series of a fleet start on the same times."""
+    return infer_clock(np.frombuffer(early).reshape(2, -1), dated, lead, season)
 
 
 def _steps(clock: Clock, rows: Floats) -> np.ndarray:

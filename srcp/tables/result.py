@@ -1,6 +1,7 @@
 """What `srcp.intervals` returns."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -121,9 +122,11 @@ class IntervalsResult:
             },
             "metrics.json": orjson.dumps(_pooled(self.metrics), option=orjson.OPT_INDENT_2) + b"\n",
             "config.yaml": yaml.safe_dump(self._provenance.config, sort_keys=False).encode(),
-            "report.html": report_html(self.fleet).encode(),
         }
-        claimed.write(files, {"data": self._provenance.digests(), "notes": self.notes})
+        with ThreadPoolExecutor(1) as aside:  # Arrow writes the table without the GIL
+            page = aside.submit(report_html, self.fleet)
+            files["report.html"] = (one.result().encode() for one in [page])
+            claimed.write(files, {"data": self._provenance.digests(), "notes": self.notes})
         return claimed.path
 
     def plot(self, series: Any = None) -> "Figure":

@@ -9,13 +9,13 @@ import numpy as np
 from srcp.base.checks import Floats
 from srcp.methods.kernels import ticket
 
-CUTOFF, TIME, CUTOFF_OFFSET, OFFSET, Y, Y_HAT, GIVEN, STEP, BOUNDS = range(9)
+CUTOFF, CUTOFF_OFFSET, TIME, OFFSET, Y, Y_HAT, GIVEN, STEP, BOUNDS = range(9)
 LOWER, UPPER, STATUS = range(3)
 STATUSES = (*ticket.STATUSES, "no_forecast", "left_out")
 NO_FORECAST, LEFT_OUT = len(ticket.STATUSES), len(ticket.STATUSES) + 1
 # A row shows the gravest status of its coverages.
 _BY_GRAVITY = np.array([ticket.OK, ticket.EMPTY, ticket.FALLBACK, ticket.WARMUP, ticket.ABSTAIN])
-_GRAVITY = np.argsort(_BY_GRAVITY)
+GRAVITY = np.argsort(_BY_GRAVITY)
 
 
 def blank(coverages: int, count: int) -> Floats:
@@ -48,14 +48,4 @@ def find(ordered: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarra
 def shown_status(rows: Floats) -> np.ndarray:
     """Of issued rows."""
     each = bounds(rows)[STATUS].astype(np.int8)
-    return each[0] if len(each) == 1 else _BY_GRAVITY[_GRAVITY[each].max(axis=0)]
-
-
-def nest(issued: Floats) -> None:
-    """Widen each interval to hold those of lower coverage. An infinite one passes its status on."""
-    for level in range(1, issued.shape[1]):
-        inner, outer = issued[:, level - 1], issued[:, level]
-        np.fmin(inner[LOWER], outer[LOWER], out=outer[LOWER])
-        np.fmax(inner[UPPER], outer[UPPER], out=outer[UPPER])
-        unbounded = (inner[STATUS] == ticket.WARMUP) | (inner[STATUS] == ticket.ABSTAIN)
-        np.copyto(outer[STATUS], inner[STATUS], where=unbounded | (outer[STATUS] == ticket.EMPTY))
+    return each[0] if len(each) == 1 else _BY_GRAVITY[GRAVITY[each].max(axis=0)]

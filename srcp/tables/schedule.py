@@ -13,32 +13,30 @@ from srcp.base.jit import entry_point
 from srcp.tables.rows import CUTOFF, TIME, Y
 
 
-def origins(rows: Floats, horizon: int | None) -> Floats:
-    """The newest time that each row may know: its cutoff, or the time `horizon` rows earlier."""
-    if horizon is None:
-        return rows[CUTOFF]
-    return np.concatenate([np.full(horizon, -math.inf), rows[TIME]])[: rows.shape[1]]
+def schedule(rows: Floats, first: int, horizon: int, by_time: np.ndarray) -> tuple[Any, float]:
+    """The events that issue the rows from `first` on, and the newest time that the last may know.
+
+    That is its cutoff; or, with a `horizon` above 0, the time so many rows earlier. `rows` are in
+    order of cutoff and time, and `by_time` orders them by time and cutoff.
+    """
+    events = np.empty(2 * len(by_time), dtype=np.int64)
+    count, origin = _fill(events, rows, first, horizon, by_time)
+    return events[:count], origin
 
 
-def schedule(rows: Floats, origin: Floats, to_issue: np.ndarray, by_time: np.ndarray) -> np.ndarray:
-    """`rows` are in order of cutoff and time, and `by_time` orders them by time and cutoff."""
-    events = np.empty(2 * len(origin), dtype=np.int64)
-    return events[: _fill(events, origin, rows[TIME], rows[Y], to_issue, by_time)]
-
-
-def _events(events: Any, origin: Floats, time: Floats, y: Floats, todo: Any, by_time: Any) -> int:
-    count = due = 0
-    for row in range(len(origin)):
-        if not todo[row]:
-            continue
-        while due < len(origin) and time[by_time[due]] <= origin[row]:
-            if not math.isnan(y[by_time[due]]):
+def _events(events: Any, rows: Floats, first: int, horizon: int, by_time: Any) -> tuple[int, float]:
+    count, due, origin = 0, 0, -math.inf
+    for row in range(first, len(by_time)):
+        if row >= horizon:
+            origin = rows[TIME, row - horizon] if horizon else rows[CUTOFF, row]
+        while due < len(by_time) and rows[TIME, by_time[due]] <= origin:
+            if not math.isnan(rows[Y, by_time[due]]):
                 events[count] = -by_time[due] - 1
                 count += 1
             due += 1
         events[count] = row + 1
         count += 1
-    return count
+    return count, origin
 
 
 _fill = entry_point(_events, __name__)

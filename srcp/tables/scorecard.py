@@ -39,12 +39,17 @@ class Scorecard:
     def copy(self) -> "Scorecard":
         return Scorecard(*(array.copy() for array in vars(self).values()))
 
-    def add(self, rows: Floats, order: np.ndarray, settings: Settings, final: bool) -> None:
-        """Score these rows, by time and cutoff. Unless `final`, a fresher forecast may yet come."""
+    def add(
+        self, rows: Floats, order: np.ndarray, steps: int, settings: Settings, final: bool
+    ) -> None:
+        """Score these rows, by time and cutoff. Unless `final`, a fresher forecast may yet come.
+
+        Room is first made for so many `steps`.
+        """
+        if (lacking := steps + 1 - len(self.sums)) > 0:
+            self.sums = np.concatenate([self.sums, np.zeros((lacking, *self.sums.shape[1:]))])
         if not len(order):
             return
-        if (lacking := int(rows[STEP].max()) + 1 - len(self.sums)) > 0:
-            self.sums = np.concatenate([self.sums, np.zeros((lacking, *self.sums.shape[1:]))])
         found = np.empty((2 * len(order) + 2, len(watch.ALARM_FIELDS)))
         raised = _add(
             *(self.sums, self.counts, self.watch, self.tally, found, rows, order),

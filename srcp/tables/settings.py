@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class Settings:
     level: float
     cutoffs: bool = False
 
-    @property
+    @cached_property
     def alphas(self) -> list[float]:
         return [round(1 - coverage / 100, 12) for coverage in self.coverages]
 

@@ -24,7 +24,7 @@ from srcp.reading.time_column import TIME_NAMES
 from srcp.reading.values import read_labels
 from srcp.tables import rows as layout
 from srcp.tables.answered import Added, appended, series_rows
-from srcp.tables.engine import Answers
+from srcp.tables.answers import Answers
 from srcp.tables.job import Account, Done, Job, work
 from srcp.tables.parts import Piece
 from srcp.tables.store import opened, shard_of

@@ -114,7 +114,7 @@ def _adopt(store: Store, label: str, book: Book, settings: Settings) -> None:
     axis = book.axis or (UNKNOWN_ZONE if times.axis.dated else times.axis)
     rows = layout.blank(1, len(times))
     rows[: layout.BOUNDS] = np.broadcast_arrays(
-        0, times.instants, 0, times.offsets, book.y, book.y_hat, book.y_given_x, 1
+        0, 0, times.instants, times.offsets, book.y, book.y_hat, book.y_given_x, 1
     )
     layout.bounds(rows)[:, 0] = issued.lower, issued.upper, issued.tickets[:, ticket.STATUS]
     settings = replace(settings, cutoffs=False)

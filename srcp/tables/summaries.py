@@ -14,11 +14,12 @@ from srcp.diagnosis.monitor import STAGES
 from srcp.tables import rows as layout
 from srcp.tables import scorecard as card
 from srcp.tables.night import Night
-from srcp.tables.progress import CUTOFF_COUNT, FIRST_CUTOFF, LAST_CUTOFF, MARKS, SETTLED_THROUGH
 from srcp.tables.rows import CUTOFF, OFFSET, STEP, TIME, Y_HAT, Y
 from srcp.tables.settings import Settings
+from srcp.tables.settling import CUTOFF_COUNT, FIRST_CUTOFF, LAST_CUTOFF, MARKS, SETTLED_THROUGH
 
 _FIELD = {name: at for at, name in enumerate(watch.ALARM_FIELDS)}
+_NO_ALARMS = np.empty((0, len(_FIELD) + 2))
 
 
 class Summary(NamedTuple):
@@ -37,23 +38,25 @@ def summary_of(night: Night, before: Summary | None) -> Summary:
     progress, settings = night.progress, night.rules.settings
     assert progress is not None
     scores, pending = progress.scores(settings), progress.pending
-    seen = np.flatnonzero(scores.sums[:, 0, card.SCORED] + scores.sums[:, 0, card.WARMING])
-    steps = np.union1d(seen, pending[STEP]).astype(int)
-    sums = np.zeros((len(steps), *scores.sums.shape[1:]))
-    sums[steps < len(scores.sums)] = scores.sums[steps[steps < len(scores.sums)]]
+    used = scores.sums[:, 0, card.SCORED] + scores.sums[:, 0, card.WARMING]
+    used[pending[STEP].astype(int)] = 1
+    (steps,) = used.nonzero()
+    sums = scores.sums[steps]
     # The next interval is that of the newest cutoff's first row past the known outcomes.
-    newest = np.flatnonzero(pending[CUTOFF] == pending[CUTOFF, -1])
+    newest = (pending[CUTOFF] == pending[CUTOFF, -1]).nonzero()[0]
     answered = pending[TIME, newest][~np.isnan(pending[Y, newest])]
     past = answered.max(initial=-np.inf if settings.cutoffs else progress.marks[SETTLED_THROUGH])
     ahead = newest[pending[TIME, newest] > past]
     latest = pending[:, ahead[0] if len(ahead) else newest[0 if settings.cutoffs else -1]].copy()
-    alarms = np.hstack([scores.alarms, _offsets(night, scores.alarms, before)])
+    alarms = _NO_ALARMS
+    if len(scores.alarms):
+        alarms = np.hstack([scores.alarms, _offsets(night, scores.alarms, before)])
     return Summary(steps * 1.0, sums, scores.counts, progress.marks, scores.tally, alarms, latest)
 
 
 def _offsets(night: Night, alarms: Floats, before: Summary | None) -> Floats:
     times = alarms[:, [_FIELD["time"], _FIELD["start_time"]]]
-    if not len(alarms) or night.rules.axis.kind != "offset" or night.progress is None:
+    if night.rules.axis.kind != "offset" or night.progress is None:
         return np.zeros_like(times)
     earlier = before.alarms if before and not night.relearned else times[:0]
     count = 0  # those of earlier nights are known, so that the history is seldom read
