@@ -5,8 +5,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # Extra Hydra overrides, as in: make run ARGS="method=aci data=macro"
 ARGS ?=
 
-.PHONY: help install run sweep test smoke lint reproduce reproduce-tables reproduce-figures \
-	leaderboard bench bench-alarms
+.PHONY: help install run sweep test smoke lint docs reproduce reproduce-tables reproduce-figures \
+	leaderboard bench bench-cluster bench-alarms
 
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -52,6 +52,9 @@ lint: $(VENV)/.dev ## ruff, mypy, and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/.dev ## build the manual in site/
+	$(BIN)/mkdocs build --strict
+
 reproduce: $(VENV)/.nbeats ## rebuild the paper's tables and figures in experiments/
 	$(BIN)/srcp reproduce all $(ARGS)
 
@@ -67,6 +70,10 @@ leaderboard: $(VENV)/.nbeats $(VENV)/.peers ## every online method on every data
 
 bench: $(VENV)/.dev ## speed and memory, beside MAPIE; ARGS=reproduce times the reproduction
 	$(BIN)/python benchmarks/speed.py $(ARGS)
+	$(if $(ARGS),,$(BIN)/python benchmarks/fleet.py)
+
+bench-cluster: $(VENV)/.dev ## 100 million rows on two small Dask workers; needs 25 GB of disk
+	$(BIN)/python benchmarks/fleet.py cluster
 
 bench-alarms: $(VENV)/.base ## the alarms' delays and false-alarm rates
 	$(BIN)/python benchmarks/alarms.py

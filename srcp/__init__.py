@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from srcp.base import old_names
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 old_names.install()
 
 # Names load on first use, so that `srcp --help` need not wait for numba and pandas.
@@ -55,8 +55,11 @@ _MODULES = {
 
 if TYPE_CHECKING:
     from srcp.base.errors import InputError as InputError
+    from srcp.base.errors import SrcpNote as SrcpNote
     from srcp.base.errors import SrcpWarning as SrcpWarning
     from srcp.base.errors import StateError as StateError
+    from srcp.data.example import example_table as example_table
+    from srcp.diagnosis.gain import attribute as attribute
     from srcp.diagnosis.monitor import Alarm as Alarm
     from srcp.diagnosis.monitor import StageMonitor as StageMonitor
     from srcp.diagnosis.monitor import diagnose as diagnose
@@ -76,6 +79,7 @@ if TYPE_CHECKING:
     from srcp.methods.framework.backtesting import backtest as backtest
     from srcp.methods.framework.interval import Interval as Interval
     from srcp.methods.framework.method import Method as Method
+    from srcp.methods.ours.auto import Auto as Auto
     from srcp.methods.ours.sr_tracking import SRTracking as SRTracking
     from srcp.methods.paper.decomposition import decompose as decompose
     from srcp.methods.paper.many_stages import decompose_chain as decompose_chain
@@ -87,7 +91,10 @@ if TYPE_CHECKING:
     from srcp.methods.paper.sr_quantile import SRQuantile as SRQuantile
     from srcp.methods.paper.sr_signed import SRSigned as SRSigned
     from srcp.reading.table import read_table as read_table
+    from srcp.recipes.nixtla import mlforecast_table as mlforecast_table
     from srcp.scoring.metrics import summarize as summarize
+    from srcp.tables.result import IntervalsResult as IntervalsResult
+    from srcp.tables.run import intervals as intervals
 else:
     __all__ = sorted(_MODULES)
 

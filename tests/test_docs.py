@@ -1,4 +1,4 @@
-"""Run the manual's examples: every python block, and every `srcp calibrate` line."""
+"""Run the manual's examples: every python block, and every command that reads a table."""
 
 import re
 import shlex
@@ -9,11 +9,13 @@ import pytest
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A cluster's command needs a cluster: test_cluster.py runs it.
+COMMAND = r"srcp ((?:calibrate|intervals) (?!.*--scheduler).*)"
 
 
 def examples(page):
     blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
-    return [(kind, code) for kind, code in blocks if kind == "python" or "srcp calibrate" in code]
+    return [(kind, code) for kind, code in blocks if kind == "python" or re.search(COMMAND, code)]
 
 
 @pytest.mark.xdist_group("sr_adaptive")
@@ -25,7 +27,7 @@ def test_examples_run(page, command, here):
     for kind, code in examples(page):
         if kind == "python":
             exec(code, namespace)
-        for line in re.findall(r"srcp (calibrate .*)", code) if kind == "sh" else []:
+        for line in re.findall(COMMAND, code) if kind == "sh" else []:
             assert "report.html" in command(*shlex.split(line, comments=True))
 
 

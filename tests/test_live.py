@@ -159,3 +159,12 @@ def test_a_kill_during_a_write_leaves_the_old_state_or_the_new(here, how, during
     survivor = srcp.load("state")
     assert survivor.state["seen"] == seen
     srcp.save(survivor, "state")
+
+
+@compiled_with("aci")
+def test_a_version_1_file_is_kept_when_it_is_saved_anew(here):
+    fixture = ROOT / "tests/fixtures/v1_aci.srcp"
+    shutil.copy(fixture, "state")
+    for _ in range(2):
+        srcp.save(srcp.load("state"), "state")
+    assert [path.read_bytes() for path in here.glob("state.v*")] == [fixture.read_bytes()]

@@ -19,4 +19,5 @@ jobs:
           make install
           .venv/bin/srcp data fetch automobile
           .venv/bin/srcp data fetch stocks
+          .venv/bin/srcp data fetch real
       - run: bash .ci/run

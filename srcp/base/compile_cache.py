@@ -38,12 +38,14 @@ class CompileCache:
         self.function = function
 
     def load_overload(self, sig: Any, context: Any) -> Any:
-        context.refresh()
         if (path := self._path(sig, context.codegen())) is None:
             return None
         with suppress(Exception):  # missing, or damaged in any way
             from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
 
+            # Enough to link. numba's own cache loads the whole compiler, which takes 0.4 s.
+            rtsys.initialize(context)
             content = path.read_bytes()
             if hashlib.sha256(content[DIGEST_BYTES:]).digest() == content[:DIGEST_BYTES]:
                 return CompileResult._rebuild(context, *pickle.loads(content[DIGEST_BYTES:]))

@@ -1,12 +1,14 @@
 """State files: a zip of one JSON header and plain arrays. docs/formats.md has the layout."""
 
 import json
+import shutil
 import weakref
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import astuple
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +67,27 @@ def save(live: Method | Ledger, path: str | Path, *, overwrite: bool = False) ->
                 raise StateError(
                     f"{path} is left as it was, since this state could not be read back ({error})."
                 ) from None
+            if path.exists() and (version_of(path) or VERSION) < VERSION:
+                keep_original(path)
         known[path] = sha256(path)
+
+
+def version_of(path: Path) -> int | None:
+    """None for a file that `save` did not write."""
+    with suppress(Exception), zipfile.ZipFile(path) as archive:
+        return int(json.loads(archive.read("header.json"))["version"])
+    return None
+
+
+def keep_original(path: Path) -> Path:
+    """Copy a file that is about to change its format, to a name that nothing else has."""
+    first = f"{path.name}.v{version_of(path)}"
+    for name in chain([first], (f"{first}.{number}" for number in count(2))):
+        if not (copy := path.with_name(name)).exists() or sha256(copy) == sha256(path):
+            break
+    with replacing(copy) as scratch:
+        shutil.copyfile(path, scratch)
+    return copy
 
 
 def _write(path: Path, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
@@ -88,7 +110,7 @@ def load(path: str | Path, like: Method | Ledger | None = None) -> Any:
         if handle.read(len(SQLITE)) == SQLITE:
             raise StateError(
                 f"{path} is a state of `srcp intervals`: carry on with that command. If it was "
-                f"migrated, the file that this call reads is kept as {path.name}.v1."
+                f"migrated, the file that this call reads is kept as {path.name}.v1 or .v2."
             )
         try:
             live = _read(zipfile.ZipFile(handle), path)

@@ -10,7 +10,6 @@ import numpy as np
 
 from srcp.base.checks import Floats
 from srcp.base.errors import StateError
-from srcp.base.files import replacing, sha256
 from srcp.base.keys import key_text
 from srcp.live import state as ledger_files
 from srcp.live.book import Book
@@ -91,11 +90,7 @@ def migrate(state: Path, settings: Settings) -> str | None:
     own = checked_settings(ledger.method, None, None, None, "both", Limits(), 0.01).describe()
     free = ("season", "floor", "cap", "level")  # a ledger has no say in these
     settings.require_same({name: v for name, v in own.items() if name not in free}, state)
-    original = state.with_name(f"{state.name}.v1")
-    if original.exists() and sha256(original) != sha256(state):
-        raise StateError(f"{original} is in the way of keeping the original of {state}. Move it.")
-    with replacing(original) as scratch:
-        shutil.copyfile(state, scratch)
+    original = ledger_files.keep_original(state)
     with opened(state, writing=True, replace=True) as store:
         for key, book in ledger.books.items():
             label = key_text(key)
