@@ -130,6 +130,7 @@ def test_names_stay_text_outside_the_browser_too(capsys, tmp_path):
         plot(made, "proto")
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_matplotlib():
     done = python("import sys, srcp.output.fleet; assert 'matplotlib' not in sys.modules")
     assert done.returncode == 0, done.stderr
