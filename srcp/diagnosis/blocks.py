@@ -12,10 +12,12 @@ UNCLIPPED_ROWS = 10
 RANK_STEP = 0.1  # the recent mean rank spans about ten rows
 
 
-@kernel
-def block_rows(horizon: int) -> int:
+def rows_in_block(horizon: int) -> int:
     """Blocks grow with the horizon, so that the longest window spans seven horizons or more."""
     return max(LEAST_BLOCK, -(-horizon // BLOCKS_IN_A_HORIZON))
+
+
+block_rows = kernel(rows_in_block)
 
 
 @kernel

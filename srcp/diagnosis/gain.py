@@ -24,7 +24,7 @@ RECENT = WORST + 3
 SUMS = RECENT + 3 * len(RECENT_ROWS)
 TALLY_SIZE = SUMS + 3 * BATCHES
 
-MOST_WAVES, LEAST_ROWS = 8, 8
+FEW_WAVES, MOST_WAVES, LEAST_ROWS = 3, 8, 8
 HORIZONS_A_WAVE = 4
 STUDENT = stdtrit(np.arange(1, MOST_WAVES + 1), (1 + CONFIDENCE) / 2)
 
@@ -80,7 +80,7 @@ def _waves(tally: Floats, sums: Floats, stage: int, batches: int, horizon: float
         earlier = term
     waves = min(tally[ROWS] / (HORIZONS_A_WAVE * horizon), MOST_WAVES, batches / 2)
     if squares > 0:
-        waves = min(waves, batches * steps / (4 * squares))
+        waves = min(waves, max(batches * steps / (4 * squares), FEW_WAVES))
     return max(int(waves), 1)
 
 

@@ -20,8 +20,10 @@ from srcp.diagnosis.stage_state import (
 
 PART = 6  # blocks
 LASTING = 5  # the first of WINDOWS that can show a lasting rise
-LEAST_BLOCKS = 12
+LEAST_BLOCKS = 8
+FIRST_WEEK = 42  # blocks of hourly rows; until then, a surge may be the first weekend
 MEMORY_BLOCKS, RECORD_BLOCKS = 250, 2000  # over which means forget, and records sink to them
+NEARLY = 0.5  # a height: errors 1.6 times as large
 ZERO_ROOT = 0.1  # in typical roots; it gives a window of zeros a height
 
 STEADY, STEADY_BLOCKS = 0.15, 60  # the clustering and history of errors that look independent
@@ -60,6 +62,10 @@ def learn(s: State) -> None:
         s.past[COUNT, window] += 1
         height = _height(s, blocks, blocks)
         _remember(s, window, USUAL, RECORD, height)
+        if s.quiet_blocks == 2 * blocks < s.blocks:
+            # A change that has stayed is nearly the new usual, so that it is reported once.
+            stayed = min(height, _height(s, 0, blocks)) - NEARLY
+            s.past[USUAL, window] = max(s.past[USUAL, window], stayed)
         change = abs(height - s.past[USUAL, window]) - s.past[SCATTER, window]
         s.past[SCATTER, window] += change / min(s.past[COUNT, window], MEMORY_BLOCKS)
         if window >= LASTING:
@@ -77,13 +83,16 @@ def unprecedented(s: State, caution: float) -> int:
             break
         height, clustering = _height(s, 0, blocks) - caution, s.clustering[blocks]
         youth, brevity = math.sqrt(25 / (s.blocks - blocks)), math.sqrt(2 / blocks)
-        margin = 6.4 * clustering + 3.1 * s.past[SCATTER, window] + 2.2 * youth
-        if height - s.past[RECORD, window] > max(margin - 0.6 - 0.8 * brevity, 0.1):
+        # A surge beats the record, by more where errors cluster or scatter, or the log is young.
+        margin = 8 * clustering + 3.8 * s.past[SCATTER, window] + 1.85 * youth - 1.05 * brevity
+        margin += 0.5 if s.blocks - blocks < FIRST_WEEK else -0.5
+        if height - s.past[RECORD, window] > max(margin, 0.1):
             return blocks
+        # A lasting rise need not beat an earlier storm's peak, but must outstay every storm.
         if (
             window >= LASTING
-            and height - s.past[USUAL, window] > 0.4 * clustering + 0.4 * youth + 3.5 * brevity
-            and _floor(s, 0, blocks) - caution - s.past[FLOOR_RECORD, window] > 0.05 + 0.3 * youth
+            and height - s.past[USUAL, window] > 0.37 + 0.35 * clustering + 2.7 * brevity
+            and _floor(s, 0, blocks) - caution - s.past[FLOOR_RECORD, window] > 0.15
         ):
             return blocks
     return 0

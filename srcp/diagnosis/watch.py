@@ -34,7 +34,7 @@ def watch_size(horizon: int, memory: int = MEMORY) -> int:
 
 def least_rows(horizon: int) -> int:
     """The rows below which only a very large change can raise an alarm."""
-    return 25 * blocks.block_rows.py_func(horizon)  # type: ignore[attr-defined,no-any-return]
+    return precedent.FIRST_WEEK * blocks.rows_in_block(horizon)
 
 
 def new_watch(horizon: int, memory: int, seed: int) -> Floats:
@@ -65,7 +65,7 @@ def watch_row(
         first = HEAD + stage * (STAGE_SIZE + memory)
         s = watch[first : first + STAGE_SIZE].view(STAGE)[0]
         sample = watch[first + STAGE_SIZE : first + STAGE_SIZE + memory]
-        tie, evict = evidence.draws(watch[SEED], 2 * row + stage)
+        tie, evict = evidence.draws(watch[SEED], 2 * s.rows + stage)
         p_value = evidence.rank(s, sample, abs(error), tie, evict)
         capital = evidence.wager(s, p_value, bar)
         blocks.add_error(s, error, p_value, row, time)

@@ -80,4 +80,4 @@ def _gains(result: Result) -> list[dict[str, Any]]:
 def _gain(stage: dict[str, float]) -> str:
     if not stage["gain_low"] > -9:
         return f"{stage['gain']:z,.0%} (no range)"
-    return "{gain:z.0%} ({gain_low:z.0%} to {gain_high:z.0%})".format(**stage)
+    return f"{stage['gain']:z.0%} ({stage['gain_low']:z.0%} to {stage['gain_high']:z.0%})"
