@@ -136,6 +136,7 @@ def test_a_clone_of_a_prefit_model_predicts_and_is_its_own():
     model = srcp.TwoStageRegressor(Ridge().fit(W, X), Ridge().fit(X, Y), prefit=True)
     twin = clone(srcp.TwoStageConformal(model)).set_params(model__upstream__alpha=9)
     assert_allclose(twin.fit(W[:9], Y[:9], x=X[:9]).predict(W), model.predict(W))
+    assert cross_val_score(model, W, Y).min() > 0.5
     assert model.upstream.alpha == 1 and twin.n_features_in_ == 2
 
 
@@ -184,6 +185,7 @@ def test_a_weight_counts_as_repeats_in_both_stages():
 
 def test_the_attributes_of_a_fitted_regressor():
     assert is_regressor(pair()) and not hasattr(pair(), "n_features_in_")
+    assert sklearn.utils.get_tags(pair()).input_tags.sparse
     model = pair(ByPosition).fit(W, Y, x=X)
     assert model.n_features_in_ == 2 and list(model.feature_names_in_) == ["a", "b"]
     assert not hasattr(model.fit(W.to_numpy(), Y, x=X), "feature_names_in_")

@@ -23,7 +23,7 @@ def plain(values: Any) -> Any:
         converted = values.to_pandas().reset_index(drop=True)
         unnamed = isinstance(converted, pd.Series) and converted.name == ""
         return converted.rename(None) if unnamed else converted
-    return values
+    return np.asarray(values) if _only_converts(values) else values
 
 
 def library(values: Any) -> str:
@@ -84,7 +84,12 @@ def paired_index(**inputs: Any) -> Any:
     return checks.shared_index(**indexed)
 
 
+def _only_converts(values: Any) -> bool:
+    return hasattr(values, "__array__") and not hasattr(values, "__len__")
+
+
 def _rows(role: str, values: Any) -> int:
+    values = np.asarray(values) if _only_converts(values) else values
     try:
         # A sparse matrix has a shape but no length.
         return int(values.shape[0] if hasattr(values, "shape") else len(values))

@@ -13,6 +13,7 @@ from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import r2_score
 from sklearn.pipeline import Pipeline
+from sklearn.utils import Tags, get_tags
 from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_is_fitted
 
@@ -116,6 +117,13 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         """The names of w's columns, if it had any."""
         labels = getattr(self, "_w_labels", None)
         return self._stages()[0].feature_names_in_ if labels is None else labels
+
+    def __sklearn_tags__(self) -> Tags:
+        """w may be whatever upstream takes."""
+        tags = super().__sklearn_tags__()
+        if hasattr(self.upstream, "__sklearn_tags__"):
+            tags.input_tags = copy.copy(get_tags(self.upstream).input_tags)
+        return tags
 
     def __sklearn_clone__(self) -> Self:
         if not self.prefit:

@@ -31,13 +31,10 @@ class JoinedStages:
     def fit(
         self, w: Any, y: ArrayLike, x: Any = None, aux: Any = None, sample_weight: Any = None
     ) -> Self:
-        check_inputs(w=w, y=y, x=_required(x), aux=aux, sample_weight=sample_weight)
-        outcome, w, x, aux = (
-            checks.column("y", plain(y), gaps=False),
-            usable(w),
-            plain(x),
-            plain(aux),
-        )
+        x = x if self.prefit else _required(x)
+        check_inputs(w=w, y=y, x=x, aux=aux, sample_weight=sample_weight)
+        outcome = checks.column("y", plain(y), gaps=False)
+        w, x, aux = usable(w), plain(x), plain(aux)
         if sample_weight is not None:
             sample_weight = checks.column("sample_weight", plain(sample_weight), gaps=False)
         self.w_names_, self.x_names_, self.aux_names_ = names(w), names(x), names(aux)
