@@ -177,11 +177,20 @@ def test_units_and_gaps_change_nothing():
 
 
 def test_a_long_horizon_needs_no_more_memory_and_finds_a_fault():
-    errors = lfilter(np.ones(200), [1], noise(2, 14_000))
-    errors[1, 8000:] *= 6
+    runs = lfilter(np.ones(200), [1], noise(20, 2, 12_000))
+    runs[:, 1, 8000:] *= 6
     assert watch.watch_size(200) == watch.watch_size(1) < 12_000 / 8
-    [alarm] = alarms_of(errors, horizon=200)
-    assert alarm.stage == "downstream" and alarm.row > 8000 and abs(alarm.start - 8000) < 400
+    firsts = [alarms_of(errors, horizon=200)[0] for errors in runs]
+    assert all(one.stage == "downstream" and one.row > 8000 and one.ratio > 3 for one in firsts)
+    assert np.median([abs(one.start - 8000) for one in firsts]) < 200
+
+
+def test_a_drift_is_sized_against_the_usual_errors():
+    runs = noise(40, 2, 2000)
+    runs[:, 0] *= 1 + np.maximum(HOURS - 400, 0) / 200
+    found = [alarms_of(errors) for errors in runs]
+    assert np.mean([bool(alarms) for alarms in found]) >= 0.85
+    assert min(alarm.ratio for alarms in found for alarm in alarms) > 1.3
 
 
 def test_an_array_of_zeros_is_a_fresh_monitor():

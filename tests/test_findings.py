@@ -150,3 +150,6 @@ def test_a_fleets_alarms_are_ranked_and_set_against_chance():
     assert answer == "2 of 1,000 series raised an alarm." and "could explain" in detail
     assert detail.index("from zero") < detail.index("9.0 times") < detail.index("2.0 times")
     assert "could explain" not in fleet_alarm_verdict(alarms, 10, chance=0.04)[1]
+    # Three or more have a chance of 5% at a Poisson mean of 0.818.
+    said = [fleet_alarm_verdict(alarms, 10, chance)[1] for chance in (0.81, 0.83)]
+    assert ["could explain" in detail for detail in said] == [False, True]

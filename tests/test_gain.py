@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from scipy.signal import lfilter
 
 import srcp
@@ -33,6 +34,11 @@ def test_the_interval_covers_nine_times_in_ten(phi, horizon, count):
     found = gain.stage_columns(np.array(tallies), horizon)
     covered = ((found["gain_low"] <= truth) & (truth <= found["gain_high"])).mean(axis=0)
     assert (truth < 0).all() and ((covered >= 0.87) & (covered <= 0.93)).all()
+
+
+def test_the_table_of_students_t():
+    expected = stats.t.ppf(0.95, 1 + np.arange(gain.MOST_WAVES))
+    np.testing.assert_allclose(gain.STUDENT, expected, atol=1e-5)
 
 
 def test_rows_with_a_gap_are_skipped():

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from srcp.base import checks
 from srcp.base.checks import Floats
@@ -13,7 +12,6 @@ from srcp.base.errors import InputError
 from srcp.base.jit import entry_point, kernel
 
 STAGES = ("upstream", "downstream")
-CONFIDENCE = 0.9
 BATCHES = 32  # when all are full, they merge in pairs
 RECENT_ROWS = (50, 1000)  # the mean ages of two fading sums; long horizons read the second
 LONG_HORIZON = 25
@@ -26,7 +24,8 @@ TALLY_SIZE = SUMS + 3 * BATCHES
 
 FEW_WAVES, MOST_WAVES, LEAST_ROWS = 3, 8, 8
 HORIZONS_A_WAVE = 4
-STUDENT = stdtrit(np.arange(1, MOST_WAVES + 1), (1 + CONFIDENCE) / 2)
+# The 95% points of Student's t, from 1 degree of freedom on. SciPy is slow to import.
+STUDENT = np.array([6.31375, 2.91999, 2.35336, 2.13185, 2.01505, 1.94318, 1.89458, 1.85955])
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 
+from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
 from srcp.diagnosis.stage_state import DATED_BLOCKS, DATED_ROWS, SIZED_BLOCKS
 
@@ -38,14 +39,28 @@ def _rows_since(s: State, about: int, block: int, before: float, after: float) -
 
 
 @kernel
-def describe(s: State, window: int, block: int) -> tuple[float, float, float, float]:
-    """The start's row and time, the mean absolute error since over that before, and the kind."""
+def _means(sums: Floats, blocks: int, known: int) -> tuple[float, float]:
+    """Of the newest blocks, and of those before them."""
+    return sums[blocks] / blocks, (sums[known] - sums[blocks]) / (known - blocks)
+
+
+@kernel
+def describe(s: State, window: int, block: int, rise: float) -> tuple[float, float, float, float]:
+    """The start's row and time, the mean absolute error since over that before, and the kind.
+
+    `rise` is the size of the errors in the alarm's window, over their usual size.
+    """
     blocks, known = _blocks_since(s, window), min(int(s.blocks), SIZED_BLOCKS)
-    after = s.absolutes[blocks] / blocks
-    before = (s.absolutes[known] - s.absolutes[blocks]) / (known - blocks)
-    shift = s.signeds[blocks] / blocks - (s.signeds[known] - s.signeds[blocks]) / (known - blocks)
+    after, before = _means(s.absolutes, blocks, known)
+    mean, mean_before = _means(s.signeds, blocks, known)
+    if not after >= before * math.sqrt(rise):
+        # No step accounts for the rise: it was gradual, or began before the blocks on hand.
+        blocks = max(blocks, window)
+        after, mean = s.absolutes[blocks] / blocks, s.signeds[blocks] / blocks
+        before, mean_before = after / rise, 0.0
     date = s.block_dates[(int(s.blocks) - blocks) % DATED_BLOCKS]
-    if blocks * block <= DATED_ROWS and after > before:
+    if blocks * block <= DATED_ROWS:
         rows = _rows_since(s, blocks * block, block, max(before, 1e-9 * after), after)
         date = s.row_dates[(int(s.rows) - rows) % DATED_ROWS]
-    return date[0], date[1], after / before, 1.0 * (abs(shift) >= BIAS_SHARE * (after - before))
+    is_bias = abs(mean - mean_before) >= BIAS_SHARE * (after - before)
+    return date[0], date[1], after / before, 1.0 * is_bias

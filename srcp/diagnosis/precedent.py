@@ -75,27 +75,30 @@ def learn(s: State) -> None:
 
 
 @kernel
-def unprecedented(s: State, caution: float) -> int:
-    """The blocks in the shortest window that shows a surge or a lasting rise; 0 if none does."""
+def unprecedented(s: State, caution: float) -> tuple[int, float]:
+    """The shortest window that shows a surge or a lasting rise: its blocks (0 if none does), and
+    the size of its errors over their usual size.
+    """
     for window, blocks in enumerate(WINDOWS):
         # After an alarm, a window waits until its past holds the errors that raised it.
         if s.quiet_blocks < 2 * blocks or s.blocks <= LEAST_BLOCKS:
             break
         height, clustering = _height(s, 0, blocks) - caution, s.clustering[blocks]
+        excess = height - s.past[USUAL, window]
         youth, brevity = math.sqrt(25 / (s.blocks - blocks)), math.sqrt(2 / blocks)
         # A surge beats the record, by more where errors cluster or scatter, or the log is young.
         margin = 8 * clustering + 3.8 * s.past[SCATTER, window] + 1.85 * youth - 1.05 * brevity
         margin += 0.5 if s.blocks - blocks < FIRST_WEEK else -0.5
         if height - s.past[RECORD, window] > max(margin, 0.1):
-            return blocks
+            return blocks, math.exp(excess + caution)
         # A lasting rise need not beat an earlier storm's peak, but must outstay every storm.
         if (
             window >= LASTING
-            and height - s.past[USUAL, window] > 0.37 + 0.35 * clustering + 2.7 * brevity
+            and excess > 0.37 + 0.35 * clustering + 2.7 * brevity
             and _floor(s, 0, blocks) - caution - s.past[FLOOR_RECORD, window] > 0.15
         ):
-            return blocks
-    return 0
+            return blocks, math.exp(excess + caution)
+    return 0, 1.0
 
 
 @kernel

@@ -75,9 +75,9 @@ def watch_row(
         precedent.learn(s)
         if capital < bar:
             continue
-        window = precedent.unprecedented(s, CAUTION * math.log(USUAL_LEVEL / level))
+        window, rise = precedent.unprecedented(s, CAUTION * math.log(USUAL_LEVEL / level))
         if window:
-            start, start_time, ratio, kind = onset.describe(s, window, block)
+            start, start_time, ratio, kind = onset.describe(s, window, block, rise)
             alarm = (float(stage), row, start, float(time), start_time, capital / 2, ratio, kind)
             for field, value in enumerate(alarm):
                 found[alarms, field] = value

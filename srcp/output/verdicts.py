@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import pdtrc
 
 from srcp.base.errors import some
 from srcp.base.text import figure, moment
@@ -133,13 +132,24 @@ def fleet_alarm_verdict(
     if alarms.empty:
         return f"No alarm in {_counted(series_count, unit)}.", f"{by_chance}."
     upstream = int((alarms["stage"] == STAGES[0]).sum())
-    within = ", which could explain this count" if pdtrc(len(alarms) - 1, chance) > SURPRISE else ""
+    within = (
+        ", which could explain this count" if _poisson_tail(len(alarms), chance) > SURPRISE else ""
+    )
     largest = alarms.nlargest(MOST_NAMED, "ratio").to_dict("records")
     detail = (
         f"Alarms: {upstream:,} upstream, {len(alarms) - upstream:,} downstream. "
         f"{by_chance}{within}. Largest first: {'; '.join(map(_alarm_text, largest))}."
     )
     return f"{alarms['series'].nunique():,} of {series_count:,} {unit} raised an alarm.", detail
+
+
+def _poisson_tail(count: int, mean: float) -> float:
+    """The chance of `count` or more."""
+    if mean <= 0:
+        return 0.0
+    fewer = np.arange(count)
+    log_factorials = np.log(np.maximum(fewer, 1)).cumsum()
+    return float(1 - np.exp(fewer * math.log(mean) - mean - log_factorials).sum())
 
 
 def _alarm_text(alarm: dict[Any, Any]) -> str:
