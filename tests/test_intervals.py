@@ -224,3 +224,22 @@ def test_each_step_of_a_real_table_is_on_target():
         np.testing.assert_allclose(
             covered(late, level).groupby(late.step).mean(), level / 100, atol=0.02
         )
+
+
+@pytest.mark.parametrize(
+    "name", ["period.parquet", "weekly_period.csv", "daily_offset.csv", "dst_abbreviation.csv"]
+)
+def test_a_files_times_are_written_as_they_came(here, name):
+    srcp.intervals(CASES / name, out="out")
+    own = (
+        pd.read_parquet(CASES / name).index if "parquet" in name else pd.read_csv(CASES / name).date
+    )
+    assert list(pd.read_csv("out/intervals.csv").date) == list(map(str, own))
+
+
+def test_an_outlier_and_a_long_warm_up_are_named():
+    log = pd.read_csv(CASES / "outlier_share.csv")
+    assert set(srcp.intervals(log).fleet.stages.worst_time) == {log.y.argmax()}
+    assert "use the method auto" in " ".join(
+        srcp.intervals(CASES / "cv_five_series.csv", method="aci").notes
+    )

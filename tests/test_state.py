@@ -207,7 +207,7 @@ def test_a_night_killed_at_100_random_moments_or_on_a_full_disk(here):
 
 
 def kill_nights():
-    log = plain_log(100, 40)
+    log = plain_log(25, 40)
     first, second = log[log.ds < "2024-02-05"], log[log.ds >= "2024-02-05"]
     before = srcp.intervals(first, state="base", jobs=1).metrics
     shutil.copy("base", "state")

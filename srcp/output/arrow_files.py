@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -51,10 +52,7 @@ def _cells(column: pa.ChunkedArray) -> pa.Array:
     if pa.types.is_integer(kind) or pa.types.is_boolean(kind) or pa.types.is_decimal(kind):
         return array
     if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind):
-        values = column.to_pandas()
-        return _guarded(
-            pa.array(values.map(str).where(values.notna()), pa.string(), from_pandas=True)
-        )
+        return _guarded(_as_text(column.to_pandas()))
     if pa.types.is_null(kind):
         return array.cast(pa.string())
     encoded = array if pa.types.is_dictionary(kind) else array.dictionary_encode()
@@ -69,7 +67,12 @@ def _texts(values: pa.Array) -> pa.Array:
             return pa.array([str(value) for value in values.to_pylist()], pa.string())
     times = values.to_pandas()
     daily = values.type.tz is None and (times == times.dt.normalize()).all()
-    return pa.array((times.dt.date if daily else times).map(str), pa.string())
+    return _as_text(times.dt.date if daily else times)
+
+
+def _as_text(values: pd.Series) -> pa.Array:
+    codes, distinct = pd.factorize(values.map(str, na_action="ignore").astype(object))
+    return pa.array(list(distinct), pa.string()).take(pa.array(codes, mask=codes < 0))
 
 
 def _guarded(texts: pa.Array) -> pa.Array:

@@ -64,6 +64,6 @@ class Limits:
         ):
             notes.append(
                 f"No outcome is negative, but {negative_bounds / bounds:.0%} of the lower bounds "
-                "are. If none can be, pass --floor 0."
+                "are. If none can be, pass --floor 0 (floor=0)."
             )
         return notes

@@ -17,13 +17,14 @@ from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, SETTLED_THROUGH, TIME_
 
 History = Callable[[float], Floats]  # the settled rows dated from a time on, and perhaps more
 REMARKS = {
-    "far": "lie far beyond the rest of their series and are left out; if right, pass --allow-far",
+    "far": "lie far beyond the rest of their series and are left out; if right, pass --allow-far "
+    "(allow_far=True)",
     "differ": (
         "differ from the state, whose values stand; to take them, pass --restate (restate=True)"
     ),
     "restated": "were restated, and their series learned again",
     "late": "are older than the state's newest, so their series was learned again; if the state "
-    "holds a wrong time, remove it with --drop-after TIME",
+    "holds a wrong time, remove it with --drop-after TIME (drop_after=)",
     "dropped": "were removed from the state",
     "unmatched": "have no forecast, so they get no interval",
     "unstaged": "have y but no y_given_x, so this method learns nothing from them",

@@ -100,7 +100,7 @@ class IntervalsResult:
             settings.coverages,
             settings.side,
             scores.metrics,
-            scores.stages,
+            dated(scores.stages, self._axis),
             dated(alarms, self._axis),
             chance_alarms(scores.latest["watched"].to_numpy(), settings.level),
             dated(scores.latest.drop(columns="watched"), self._axis),

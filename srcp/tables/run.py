@@ -24,6 +24,7 @@ from srcp.base.text import digest
 from srcp.base.threads import cores
 from srcp.live.state import locked
 from srcp.methods.framework.method import Method
+from srcp.methods.ours.auto import Auto
 from srcp.output.folder import Folder
 from srcp.reading import frames
 from srcp.reading.columns import read_columns
@@ -140,7 +141,7 @@ def intervals(
         else:
             answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
     problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
-    news += account.notes
+    news += account.notes + _unbounded(scores, job)
     if not len(scores.stages) and not account.staged:
         news.append("There is no y_given_x, so there are intervals but no diagnosis by stage.")
     for category, texts in ((SrcpWarning, problems), (SrcpNote, news)):
@@ -167,6 +168,26 @@ def intervals(
     if out is not None:
         result.write(out, format, overwrite)
     return result
+
+
+def _unbounded(scores: Scores, job: Job) -> list[str]:
+    """The cure for series whose next interval is infinite."""
+    status, notes = scores.latest["status"], []
+    other = "" if type(job.settings.method) is Auto else ", or use the method auto, which needs few"
+    for kind, what, cure in (
+        ("warmup", "are still warming up", f"Add earlier rows{other}."),
+        (
+            "abstain",
+            "abstain",
+            "The method auto never does, and fallback='max' stands in for others.",
+        ),
+    ):
+        if count := int((status == kind).sum()):
+            notes.append(
+                f"{count:,} of {len(status):,} series {what}, so their next interval is "
+                f"infinite. {cure}"
+            )
+    return notes
 
 
 def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores, Account, bool]:
@@ -213,7 +234,7 @@ def _provenance(job: Job, path: Path | None, method: str | Method) -> Provenance
     paths = {"table": path, "state": job.state}
     config = job.settings.describe() | named | given | {k: str(v) for k, v in paths.items() if v}
     name = method if isinstance(method, str) else type(method).__name__
-    title = f"{name} on {path.name if path else 'a table'}"
+    title = f"{path.name}: intervals by {name}" if path else f"Intervals by {name}"
     return Provenance(title, config, identity, digests)
 
 

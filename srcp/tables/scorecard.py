@@ -11,12 +11,13 @@ from srcp.base.jit import entry_point, kernel
 from srcp.diagnosis import gain, watch
 from srcp.methods.kernels.ticket import ABSTAIN, EMPTY, WARMUP
 from srcp.scoring.fleet import RECENT_ROWS
-from srcp.tables.rows import BOUNDS, GIVEN, STEP, TIME, Y_HAT, Y
+from srcp.tables.rows import BOUNDS, GIVEN, OFFSET, STEP, TIME, Y_HAT, Y
 from srcp.tables.settings import SIDES, Settings
 
 SCORED, COVERED, ABSTAINED, WARMING, HALF_WIDTH, SCORE, RECENT, RECENT_WEIGHT, SUMS = range(9)
 # Of `counts`: rows with an outcome, their distinct times, and what the alarms have watched.
-ROWS, TIMES, WATCH_HORIZON, LONGEST_WATCHED, WATCHED, COUNTS = range(6)
+ROWS, TIMES, WATCH_HORIZON, LONGEST_WATCHED, WATCHED = range(5)
+WORST_TIME, WORST_OFFSET, COUNTS = range(5, 8)  # of the largest error
 BOTH, UPPER_ONLY, LOWER_ONLY = range(len(SIDES))
 
 
@@ -110,7 +111,10 @@ def _add_rows(
             own[RECENT] = keep * own[RECENT] + covered
             own[RECENT_WEIGHT] = keep * own[RECENT_WEIGHT] + 1
         counts[ROWS] += 1
+        tallied = tally[gain.ROWS]
         gain.add_row(tally, y, y_hat, given)
+        if tally[gain.ROWS] > tallied and tally[gain.WORST_ROW] == tallied:
+            counts[WORST_TIME], counts[WORST_OFFSET] = rows[TIME, row], rows[OFFSET, row]
         # Alarms watch each outcome once, against its freshest forecast.
         if position + 1 < len(order) and rows[TIME, order[position + 1]] == rows[TIME, row]:
             continue

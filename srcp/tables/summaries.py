@@ -113,7 +113,7 @@ def tabulate(summaries: Mapping[str, Summary], settings: Settings) -> Scores:
     overlapping = np.ceil(np.where(per_time > 1, per_time * longest, longest)).astype(np.int64)
     return Scores(
         pd.DataFrame(keys | metrics | {"overlap": overlap.astype(int).repeat(levels)}),
-        _stages(labels, stacked("tally", gain.TALLY_SIZE), overlapping),
+        _stages(labels, stacked("tally", gain.TALLY_SIZE), overlapping, counts),
         _alarms(labels, every, stacked("alarms", len(_FIELD) + 2), counts[:, card.WATCHED]),
         rows_frame(labels, stacked("latest", layout.BOUNDS + 3 * levels).T.copy()).assign(
             watched=counts[:, card.WATCHED]
@@ -135,11 +135,15 @@ def _metrics(sums: Floats) -> dict[str, np.ndarray]:
     }
 
 
-def _stages(labels: np.ndarray, tallies: Floats, overlap: np.ndarray) -> pd.DataFrame:
+def _stages(
+    labels: np.ndarray, tallies: Floats, overlap: np.ndarray, counts: Floats
+) -> pd.DataFrame:
     staged = tallies[:, gain.ROWS] > 0
     columns = gain.stage_columns(tallies[staged], overlap[staged])
     keys = {"series": labels[staged].repeat(2), "stage": np.tile(STAGES, staged.sum())}
     keys["rows"] = tallies[staged, gain.ROWS].astype(int).repeat(2)
+    keys["worst_time"] = counts[staged, card.WORST_TIME].repeat(2)
+    keys["worst_time_offset"] = counts[staged, card.WORST_OFFSET].repeat(2)
     return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
 
 
@@ -183,7 +187,7 @@ def rows_frame(series: np.ndarray, rows: Floats) -> pd.DataFrame:
 
 def dated(frame: pd.DataFrame, axis: Axis) -> pd.DataFrame:
     """With its times as the user writes them."""
-    names = [name for name in ("time", "start_time") if name in frame]
+    names = [name for name in ("time", "start_time", "worst_time") if name in frame]
     pairs = {n: (frame[n].to_numpy(float), frame[f"{n}_offset"].to_numpy(float)) for n in names}
     times = {name: axis.index(*pair) for name, pair in pairs.items()}
     return frame.assign(**times).drop(columns=[f"{name}_offset" for name in names])
