@@ -95,6 +95,12 @@ def test_a_chart_holds_the_values_at_any_scale(scale):
     assert chart["marks"].count("m") == ((true / scale - 100).abs() > 2).sum() > 0
 
 
+def test_silence_on_a_short_history_is_qualified():
+    made = fleet(3)
+    made.latest["watched"] = [30, 60, 5000]
+    assert "In 2 series the history is too short" in answers(made)[1].detail
+
+
 def test_one_sided_bounds_and_abstentions_are_named():
     made = fleet(1, side="upper")
     made.latest["lower"], made.metrics["abstention_rate"] = -np.inf, 0.04

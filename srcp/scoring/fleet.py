@@ -29,7 +29,7 @@ class Fleet:
             outcomes since the alarm).
         chance_alarms: How many series would have an alarm by chance alone.
         latest: Each series' next interval: series, time, step, y_hat, status, and lower and upper
-            at the widest target.
+            at the widest target; and watched, the outcomes that its alarms have seen.
         history: Given names and a count, the newest forecast of each series' last so many
             times, then the further steps of its newest cutoff: series, time, step, y, y_hat,
             y_given_x, lower, upper, status. It costs time for each series.

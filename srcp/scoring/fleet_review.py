@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from srcp.base.checks import Floats
+from srcp.diagnosis.watch import least_rows
 from srcp.scoring.fleet import RECENT_ROWS, Fleet
 
 FALSE_FLAGS = 0.05  # the chance of any flag on intervals that are right, in each kind of test
@@ -46,6 +47,11 @@ def review(fleet: Fleet) -> Review:
 def attention_order(fleet: Fleet) -> list[str]:
     """The series' names, neediest first."""
     return review(fleet).series.index.tolist()
+
+
+def too_young_for_alarms(fleet: Fleet) -> int:
+    """How many series have so few outcomes that only a very large change could raise an alarm."""
+    return int((fleet.latest.get("watched", pd.Series(dtype=float)) < least_rows(1)).sum())
 
 
 def coverage_limits(level: Any, rows: Any, tests: int) -> tuple[Floats, Floats]:

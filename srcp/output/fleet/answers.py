@@ -8,7 +8,7 @@ from srcp.base.errors import some
 from srcp.output.fleet.words import STAGES, count, label, percent, troubles
 from srcp.output.verdicts import advice, effect, fleet_alarm_verdict, fleet_stage_verdict
 from srcp.scoring.fleet import Fleet
-from srcp.scoring.fleet_review import Review, review
+from srcp.scoring.fleet_review import Review, review, too_young_for_alarms
 
 MOST_NAMED = 4
 VAGUE = 0.1  # where chance allows more than this, "on target" says little
@@ -111,6 +111,8 @@ def _attention(fleet: Fleet, judged: Review) -> tuple[str, str, str]:
         detail = f"{detail} {more.partition(' Largest first')[0]}".strip()
     elif len(fleet.stages):
         detail = f"{detail} No stage raised an alarm.".strip()
+    if len(fleet.stages) and (young := too_young_for_alarms(fleet)):
+        detail += f" In {count(young, 'series')} the history is too short for most alarms."
     if needy:
         answer = f"{needy:,} of {len(series):,} series." if len(series) > 1 else "This one does."
         return answer, detail, "warn"
