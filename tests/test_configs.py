@@ -32,6 +32,7 @@ SWEEP = ["run", "-m", "hydra/launcher=basic", "hydra.sweep.dir=out"]
         ("+data.for_model.trend=ct", "Nothing reads data.for_model.trend with this"),
         ("-m method=sc k=50,100", "Nothing reads k with this"),
         ("-m method=glob(z*)", "matches nothing"),
+        ("~retrain.every", "lacks retrain.every"),
         ("~level", "lacks level"),
         ("model.upstream._target_=nowhere.Model", "Cannot import _target_ nowhere.Model"),
         ("level=95", "alpha=0.05"),
@@ -62,7 +63,8 @@ def test_keys_that_other_keys_read_are_kept_and_doubtful_ones_noted(command):
 def test_a_glob_and_a_path_from_hydra_give_the_table(command):
     shutil.copy(CASES / "sweep_input.csv", "own.csv")
     own = ["data=csv", "data.path=${hydra:runtime.cwd}/own.csv"]
-    command(*SWEEP, "method=glob(ac*)", *own, "k=range(30,50,10)")
+    folder = "hydra.sweep.dir=${hydra:runtime.cwd}/out"
+    command(*SWEEP, folder, "method=glob(ac*)", *own, "k=range(30,50,10)")
     table = pd.read_csv("out/sweep.csv")
     assert list(zip(table.method, table.k, strict=True)) == [("aci", 30), ("aci", 40)]
 

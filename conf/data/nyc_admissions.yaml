@@ -16,5 +16,5 @@ train: 453
 horizon: 7
 season: 7
 scored: 1115  # all but the first 200 forecasts
-retrain: {policy: schedule, every: 28, rows: all}
+retrain: {policy: schedule, every: 28}
 for_model: {log: true, changes: true}

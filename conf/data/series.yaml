@@ -26,3 +26,4 @@ warmup: null
 scored: null
 window: 100
 frozen: false
+retrain: {rows: all}  # a few recent rows cannot fit so many features

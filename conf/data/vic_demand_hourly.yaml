@@ -18,4 +18,4 @@ train: 2520
 horizon: 24
 season: 24
 scored: 5800  # all but the first 200 forecasts
-retrain: {policy: schedule, every: 336, rows: all}
+retrain: {policy: schedule, every: 336}

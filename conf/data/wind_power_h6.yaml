@@ -16,5 +16,5 @@ train: 2400
 horizon: 6
 season: 24
 scored: 3808  # all but the first 200 forecasts
-retrain: {policy: schedule, every: 720, rows: all}
+retrain: {policy: schedule, every: 720}
 for_model: {outcome_lags: false, knots: 9}

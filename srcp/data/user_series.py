@@ -46,6 +46,10 @@ def _uneven(times: pd.Index | None) -> list[str]:
     if times is None or len(times) < 2:
         return []
     steps = np.diff(times.to_numpy()).astype(float)
+    if isinstance(times, pd.DatetimeIndex) and (times.day_of_week < 5).all():
+        days = times.to_numpy().astype("datetime64[D]")
+        if len(np.unique(days)) == len(days):  # working days, to which a weekend is no gap
+            steps = np.busday_count(days[:-1], days[1:]).astype(float)
     if not (long := steps > UNEVEN * np.median(steps)).any():
         return []
     return [

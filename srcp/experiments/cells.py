@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from hydra.core.hydra_config import HydraConfig
 
+from srcp.base import checks
 from srcp.base.errors import InputError, collecting_warnings, suggest
 from srcp.base.paths import source_digest
 from srcp.data.kinds import Data
@@ -24,7 +25,8 @@ from srcp.pipeline.sweep import Sweep
 
 # Overrides that pick the job, and mean nothing to a single run.
 JOB_KEYS = ("experiment", "setting", "pdf", "overwrite")
-KINDS_WITHOUT_CURVES = ("leaderboard", "refits")
+KINDS_WITH_CURVES = ("table", "figure")
+KINDS = (*KINDS_WITH_CURVES, "leaderboard", "refits")
 
 
 @dataclass
@@ -49,6 +51,7 @@ def run_job(config: Config, overrides: list[str], path: Path, job: int) -> list[
     """Run each method of the experiment in this job's setting, and describe the cells written."""
     experiment, described, about = config["experiment"], {}, HydraConfig.get()
     typed = [o for o in overrides if key_of(o).split(".")[0] not in JOB_KEYS]
+    curves = checks.choice("experiment.kind", experiment["kind"], KINDS) in KINDS_WITH_CURVES
     # A worker process knows nothing of --config-dir.
     folders = [f"file://{folder}" for folder in own_folders(about)]
     search = [f"hydra.searchpath={json.dumps(folders, ensure_ascii=False)}"] * bool(folders)
@@ -64,7 +67,10 @@ def run_job(config: Config, overrides: list[str], path: Path, job: int) -> list[
         if is_peer:
             arrays = peers.cell_arrays(method, cell, data, experiment["peer_seeds"])
         else:
-            arrays = _cell_arrays(cell, data, experiment["kind"] not in KINDS_WITHOUT_CURVES)
+            arrays = _cell_arrays(cell, data, curves)
+            if unknown := [name for name in experiment.get("metrics", ()) if name not in arrays]:
+                known = [name for name in arrays if "/" not in name]
+                raise InputError(f"There is no metric {unknown[0]!r}. {suggest(unknown[0], known)}")
         write_arrays(path / f"{at}.npz", arrays | {"data_digest": np.array(data.digest())})
         described[at] = {
             "protocol": config["protocol"]["name"],

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from srcp.base.errors import InputError
+from srcp.base.text import figure
 from srcp.experiments import relative
 from srcp.experiments.cells import Cell
 from srcp.output import tables
@@ -37,7 +38,7 @@ def refit_files(
             "policy": f"{row.method} {row.step.removeprefix('retrain.')}".strip(),
             "fits": f"{row.fits_in_1000:.1f}",
             "relative": relative.plus_minus(row.relative, row.relative_se),
-            "worst stream": f"{row.worst:.2f}",
+            "worst stream": figure(row.worst),
             "coverage": f"{row.coverage:.3f}",
         }
         for row in summary.itertuples()

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 from srcp.output import style
 
 RATIO_TICKS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.5, 2, 3, 5, 10)
-LARGEST_SHOWN = 2.0
+LARGEST_SHOWN, REFITS_SHOWN = 2.0, 1.4
 
 
 def leaderboard_figure(
@@ -75,6 +75,9 @@ def refits_figure(summary: pd.DataFrame, pdf: bool) -> dict[str, bytes]:
             axes.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
             axes.set(title=name, xlabel="stage fits in 1,000 rows", xlim=(-0.2, None))
             axes.set_xlim(right=1.3 * max(rows["fits_in_1000"].max(), 1))
+            if rows["relative"].max() > REFITS_SHOWN:
+                axes.set_ylim(0.95 * min(rows["relative"].min(), 1), REFITS_SHOWN)
+                axes.set_title(f"{name} (worse scores run off the top)")
             axes.set_ylabel("score over never refitting")
         style.legend_below(figure, 3)
         return style.render(figure, "refits", pdf)

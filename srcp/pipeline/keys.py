@@ -110,15 +110,11 @@ def _references(values: Config, keys: Iterable[str]) -> set[str]:
 
 
 def _read_by_code(raw: Config) -> list[str]:
+    """Whatever the policy of refitting."""
+    always = [key for key in NEEDED if not any(key in own for own in READ_BY_POLICY.values())]
     loader = [f"data.{key}" for key in raw["data"] if key not in RUN_KEYS]
-    return [
-        *NEEDED,
-        *OPTIONAL,
-        "model",
-        "method",
-        *loader,
-        *(_experiment_keys() if "experiment" in raw else ()),
-    ]
+    experiment = _experiment_keys() if "experiment" in raw else ()
+    return [*always, *OPTIONAL, "model", "method", *loader, *experiment]
 
 
 def _within(key: str, parents: Iterable[str]) -> bool:

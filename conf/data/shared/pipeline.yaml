@@ -10,3 +10,4 @@ k: 100
 warmup: null
 window: 100
 frozen: false
+retrain: {rows: all}  # a few recent rows cannot fit so many features
