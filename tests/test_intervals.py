@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -243,3 +245,12 @@ def test_an_outlier_and_a_long_warm_up_are_named():
     assert "use the method auto" in " ".join(
         srcp.intervals(CASES / "cv_five_series.csv", method="aci").notes
     )
+
+
+def test_a_result_can_be_pickled_and_outlives_changes_to_its_table():
+    frame = CV.copy()
+    result = srcp.intervals(frame, y_given_x=None)
+    frame["y"] = 0.0
+    copy = pickle.loads(pickle.dumps(result))
+    assert_frame_equal(copy.table[CV.columns], CV)
+    assert copy.stages.empty and copy.metrics.equals(result.metrics)

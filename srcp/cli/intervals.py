@@ -13,6 +13,7 @@ from srcp.tables.run import intervals
 def run(arguments: Namespace) -> None:
     named = {k: v for k, v in vars(arguments).items() if k not in ("command", "file", "set")}
     named["out"] = named["out"] or flags.new_folder()
+    named["y_given_x"] = named["y_given_x"] or "y_given_x"
     with warnings.catch_warnings(action="ignore", category=SrcpWarning):  # the summary has them
         if arguments.set:
             named["method"] = registry.create(

@@ -64,6 +64,10 @@ def with_columns(table: Any, added: pa.Table) -> Any:
     """A new frame of the user's own kind, with their rows, index and types as they were."""
     frame = as_frame(table)
     extra = nw.from_arrow(added, backend=frame.implementation)
-    joined = frame.with_columns(*extra.iter_columns())
+    return like(table, frame.with_columns(*extra.iter_columns()))
+
+
+def like(table: Any, frame: nw.DataFrame[Any]) -> Any:
+    """`frame` in its own library's type, lazy if `table` is."""
     lazy = not isinstance(table, pa.RecordBatch) and isinstance(nw.from_native(table), nw.LazyFrame)
-    return (joined.lazy() if lazy else joined).to_native()
+    return (frame.lazy() if lazy else frame).to_native()

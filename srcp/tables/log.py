@@ -27,18 +27,18 @@ from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, GIVEN, OFFSET, TIME, Y_HAT, 
 
 @dataclass
 class Names:
-    """The columns as the caller named them. None means: the usual name, if the table has it."""
+    """The columns as the caller named them. A key or time left out is sought by its usual name."""
 
     y: str = "y"
     y_hat: str = "y_hat"
-    y_given_x: str | None = None
+    y_given_x: str | None = "y_given_x"
     time: str | None = None
     series: Sequence[str] = ()
     cutoff: str | None = None
 
     @property
     def numbers(self) -> list[str]:
-        return [self.y, self.y_hat, self.y_given_x or "y_given_x"]
+        return [self.y, self.y_hat, *filter(None, [self.y_given_x])]
 
     @property
     def others(self) -> list[str]:
@@ -71,9 +71,9 @@ def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
 
     y = position(names.y, "--y (y=)", not carrying_on or names.y != "y")
     y_hat = position(names.y_hat, "--y-hat (y_hat=)", not carrying_on or y is None)
-    given = position(
-        names.numbers[2], "--y-given-x (y_given_x=)", bool(names.y_given_x) and not carrying_on
-    )
+    given, named = None, names.y_given_x != "y_given_x" and not carrying_on
+    if names.y_given_x is not None:
+        given = position(names.y_given_x, "--y-given-x (y_given_x=)", named)
     values = {line: at for line, at in ((Y, y), (Y_HAT, y_hat), (GIVEN, given)) if at is not None}
     keys = [position(name, "--series (series=)", bool(names.series)) for name in names.others[1:-1]]
     series = [at for at in keys if at is not None]

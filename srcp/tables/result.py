@@ -1,8 +1,7 @@
 """What `srcp.intervals` returns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,8 +22,9 @@ from srcp.reading import frames
 from srcp.scoring.fleet import Fleet
 from srcp.tables import rows as layout
 from srcp.tables.answered import Answered
+from srcp.tables.provenance import Provenance
 from srcp.tables.rows import CUTOFF, TIME
-from srcp.tables.settings import Settings
+from srcp.tables.states import stored_rows
 from srcp.tables.summaries import Scores, dated, rows_frame
 
 if TYPE_CHECKING:
@@ -34,16 +34,6 @@ FORMATS = ("csv", "parquet")
 SLICE_ROWS = 200_000
 STAGE_COLUMNS = ["series", "stage", "rows", "share", "gain", "gain_low", "gain_high"]
 STAGE_COLUMNS += ["recent_gain", "mean_error"]
-
-
-@dataclass
-class Provenance:
-    """`identity` tells a rerun, or the next night, from another run that has the same folder."""
-
-    title: str
-    config: dict[str, Any]
-    identity: Callable[[], str]
-    digests: Callable[[], dict[str, str]]
 
 
 class IntervalsResult:
@@ -56,16 +46,14 @@ class IntervalsResult:
     def __init__(
         self,
         answered: Answered,
-        recent: Callable[[Sequence[str], int], dict[str, Floats]],
         scores: Scores,
-        settings: Settings,
         axis: Axis,
         provenance: Provenance,
         notes: list[str],
         whole_keys: bool,
     ) -> None:
-        self._answered, self._recent, self._scores = answered, recent, scores
-        self._settings, self._axis, self._provenance = settings, axis, provenance
+        self._answered, self._scores, self._axis = answered, scores, axis
+        self._provenance, self._settings = provenance, provenance.job.settings
         self.notes, self._whole_keys = notes, whole_keys
 
     @cached_property
@@ -114,7 +102,9 @@ class IntervalsResult:
         from srcp.output.fleet import report_html
 
         checks.choice("format", format, FORMATS)
-        claimed = Folder(Path(folder), self._provenance.identity(), overwrite, "--overwrite")
+        claimed = Folder(
+            Path(folder), self._provenance.identity(self._scores.latest), overwrite, "--overwrite"
+        )
         files = {
             f"intervals.{format}": self._answered.file(format),
             **{
@@ -126,7 +116,7 @@ class IntervalsResult:
         with ThreadPoolExecutor(1) as aside:  # Arrow writes the table without the GIL
             page = aside.submit(report_html, self.fleet)
             files["report.html"] = (one.result().encode() for one in [page])
-            claimed.write(files, {"data": self._provenance.digests(), "notes": self.notes})
+            claimed.write(files, {"data": self._provenance.digests, "notes": self.notes})
         return claimed.path
 
     def plot(self, series: Any = None) -> "Figure":
@@ -154,7 +144,9 @@ class IntervalsResult:
         return frame.astype({"series": "int64"}) if whole else frame.copy()
 
     def _history(self, labels: Sequence[str], count: int) -> pd.DataFrame:
-        found = {name: _freshest(rows, count) for name, rows in self._recent(labels, count).items()}
+        state = self._provenance.job.state
+        each = stored_rows(state, labels, count) if state else self._answered.series(labels)
+        found = {name: _freshest(rows, count) for name, rows in each.items()}
         names = np.array(list(found), dtype=object).repeat([one.shape[1] for one in found.values()])
         rows = np.concatenate([layout.blank(len(self._settings.coverages), 0), *found.values()], 1)
         return dated(rows_frame(names, rows), self._axis)

@@ -4,11 +4,9 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from srcp.base import checks
@@ -19,8 +17,6 @@ from srcp.base.errors import (
     collecting_warnings,
     prefixed,
 )
-from srcp.base.files import sha256
-from srcp.base.text import digest
 from srcp.base.threads import cores
 from srcp.live.state import locked
 from srcp.methods.framework.method import Method
@@ -35,7 +31,8 @@ from srcp.tables.cluster import run_in_parts
 from srcp.tables.job import Account, Job, require_rows, work
 from srcp.tables.limits import Limits
 from srcp.tables.log import Names
-from srcp.tables.result import FORMATS, IntervalsResult, Provenance
+from srcp.tables.provenance import Provenance
+from srcp.tables.result import FORMATS, IntervalsResult
 from srcp.tables.settings import checked_settings
 from srcp.tables.store import opened
 from srcp.tables.summaries import Scores, tabulate
@@ -81,7 +78,7 @@ def intervals(
             Parquet files.
         y: The column of outcomes. A row without one gets its interval all the same.
         y_hat: The column of forecasts, after which the bounds are named.
-        y_given_x: The downstream model's prediction from the true x. A diagnosis needs it.
+        y_given_x: The prediction from the true x, which a diagnosis needs. None ignores it.
         time: By default `ds`, or else a column that looks like times.
         series: One key column or several. By default `unique_id`, if present.
         cutoff: The last time known to each forecast. By default `cutoff`, if present.
@@ -113,7 +110,7 @@ def intervals(
         keys = [series] if isinstance(series, str) else list(series or ())
         job = Job(
             checked_settings(method, coverage, horizon, season, side, Limits(floor, cap), level),
-            Names(y, y_hat, None if y_given_x == "y_given_x" else y_given_x, time, keys, cutoff),
+            Names(y, y_hat, y_given_x, time, keys, cutoff),
             ReadOptions(date_order, decimal, encoding, sheet, timezone),
             horizon_given=horizon is not None,
             state=None if state is None else Path(state).resolve(),
@@ -124,7 +121,9 @@ def intervals(
         )
         checks.choice("format", format, FORMATS)
         path = Path(table) if isinstance(table, str | os.PathLike) else None
-        provenance = _provenance(job, path, method)
+        provenance = Provenance(
+            job, path, method if isinstance(method, str) else type(method).__name__
+        )
         if out is not None and (job.state or (path and path.exists())):
             Folder(Path(out), provenance.identity(), overwrite, "--overwrite")
         news: list[str] = []
@@ -147,23 +146,9 @@ def intervals(
     for category, texts in ((SrcpWarning, problems), (SrcpNote, news)):
         for text in texts:
             warnings.warn(text, category, stacklevel=2)
-    if path is None and job.state is None:
-        provenance.identity = lambda: digest([provenance.config, _fingerprint(scores)])
     assert account.axis is not None
-    recent = (
-        partial(states.stored_rows, job.state)
-        if job.state
-        else lambda names, _: answered.series(names)
-    )
     result = IntervalsResult(
-        answered,
-        recent,
-        scores,
-        job.settings,
-        account.axis,
-        provenance,
-        problems + news,
-        whole_keys,
+        answered, scores, account.axis, provenance, problems + news, whole_keys
     )
     if out is not None:
         result.write(out, format, overwrite)
@@ -192,7 +177,8 @@ def _unbounded(scores: Scores, job: Job) -> list[str]:
 
 def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores, Account, bool]:
     wanted = job.names.numbers, job.names.others
-    frame = frames.as_frame(table) if path is None else None
+    # A copy, as the result is built on demand and the caller may go on to change the table.
+    frame = frames.as_frame(table).clone() if path is None else None
     with ExitStack() as stack:
         if job.state is not None and job.state.is_dir() and not job.carrying_on:
             states.create_shards(job.state)
@@ -210,33 +196,5 @@ def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores
             require_rows(len(columns.table), bool(done.summaries), job)
     done.account.notes += added.notes(done.settings.cutoffs)
     whole = [pa.types.is_integer(columns.table.schema.types[at]) for at in done.roles.series]
-    answered = InMemory(None if frame is None else table, done, added, job.jobs)
+    answered = InMemory(None if frame is None else frames.like(table, frame), done, added, job.jobs)
     return answered, tabulate(done.summaries, done.settings), done.account, whole == [True]
-
-
-def _provenance(job: Job, path: Path | None, method: str | Method) -> Provenance:
-    @cache
-    def digests() -> dict[str, str]:
-        if path is None or path.is_file():
-            return {path.name: sha256(path)} if path else {}
-        stamps = [
-            (str(one.relative_to(path)), one.stat().st_size, one.stat().st_mtime_ns)
-            for one in parts.files_in(path)
-        ]
-        return {f"{path.name}/": digest(stamps)}
-
-    def identity() -> str:
-        """Every night on one state may have the same folder."""
-        return digest([job.settings.describe(), job.state] if job.state else [config, digests()])
-
-    named = {name: value for name, value in vars(job.names).items() if value}
-    given = {name: value for name, value in vars(job.options).items() if value}
-    paths = {"table": path, "state": job.state}
-    config = job.settings.describe() | named | given | {k: str(v) for k, v in paths.items() if v}
-    name = method if isinstance(method, str) else type(method).__name__
-    title = f"{path.name}: intervals by {name}" if path else f"Intervals by {name}"
-    return Provenance(title, config, identity, digests)
-
-
-def _fingerprint(scores: Scores) -> str:
-    return str(sum(int(pd.util.hash_pandas_object(one).sum()) for one in vars(scores).values()))

@@ -51,7 +51,9 @@ def summary_of(night: Night, before: Summary | None) -> Summary:
     alarms = _NO_ALARMS
     if len(scores.alarms):
         alarms = np.hstack([scores.alarms, _offsets(night, scores.alarms, before)])
-    return Summary(steps * 1.0, sums, scores.counts, progress.marks, scores.tally, alarms, latest)
+    return Summary(
+        steps.astype(float), sums, scores.counts, progress.marks, scores.tally, alarms, latest
+    )
 
 
 def _offsets(night: Night, alarms: Floats, before: Summary | None) -> Floats:

@@ -1,0 +1,55 @@
+"""Where a result came from, for its title, its config.yaml and its claim on a run folder."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from srcp.base.files import sha256
+from srcp.base.text import digest
+from srcp.tables.job import Job
+from srcp.tables.parts import files_in
+
+
+@dataclass
+class Provenance:
+    job: Job
+    path: Path | None
+    method: str
+
+    @property
+    def title(self) -> str:
+        if self.path is None:
+            return f"Intervals by {self.method}"
+        return f"{self.path.name}: intervals by {self.method}"
+
+    @property
+    def config(self) -> dict[str, Any]:
+        paths = {
+            "table": self.path and str(self.path),
+            "state": self.job.state and str(self.job.state),
+        }
+        given = vars(self.job.names) | vars(self.job.options) | paths
+        return self.job.settings.describe() | {name: v for name, v in given.items() if v}
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Of a file's content. A folder may be too large to read again, so of its files' stamps."""
+        if self.path is None or not self.path.is_dir():
+            return {self.path.name: sha256(self.path)} if self.path else {}
+        files = files_in(self.path)
+        stamps = [(one.name, one.stat().st_size, one.stat().st_mtime_ns) for one in files]
+        return {f"{self.path.name}/": digest(stamps)}
+
+    def identity(self, latest: pd.DataFrame | None = None) -> str:
+        """Tells a rerun, or another night on one state, from another run in the same folder.
+
+        A frame has no digest, and is known by its `latest` intervals.
+        """
+        if self.job.state is not None:
+            return digest([self.job.settings.describe(), self.job.state])
+        if self.path is not None:
+            return digest([self.config, self.digests])
+        return digest([self.config, pd.util.hash_pandas_object(latest).sum()])
