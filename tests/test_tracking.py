@@ -47,3 +47,11 @@ def test_early_intermediates_read_nothing_ahead():
     assert plain[:301].equals(changed[:301]) and plain[301] != changed[301]
     with pytest.raises(ValueError, match="intermediate_horizon"):
         srcp.backtest(srcp.SRTracking(), y, y_hat, given, 1, 2)
+
+
+@pytest.mark.parametrize("horizon", [1, 6])
+@pytest.mark.parametrize("y_hat", [np.full(1000, 7.1), rows(1000)[1].round(2)])
+def test_a_constant_offset_is_covered(y_hat, horizon):
+    frame = srcp.backtest(srcp.SRTracking(), y_hat + 0.2, y_hat, y_hat + 0.1, horizon)
+    metrics = srcp.summarize(frame)
+    assert metrics["coverage"] >= 0.9 and metrics["mean_half_width"] < 0.02

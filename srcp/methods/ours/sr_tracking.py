@@ -32,6 +32,7 @@ ALPHA_T, SHARE, UPSTREAM_SHIFT, DOWNSTREAM_SHIFT, CORRECTED_WEIGHT = range(OWN, 
 # The safeguard mixes four candidate intervals: corrected or plain, each unscaled or scaled.
 CANDIDATES, CORRECTED = 4, 2  # the first two are the corrected ones, and the odd ones are scaled
 PLAIN_PRIOR, SCORE_SPAN = 0.3, 10.0
+TIE = 0.01  # errors within this share of each other count as equal
 SEEN_THEN = OWN + len(COLUMNS)
 SCALES = SEEN_THEN + 1
 RADII = SCALES + CANDIDATES
@@ -44,6 +45,19 @@ END = DOWNSTREAM_NOTES + corrector.NOTES
 def _centre(ticket: Floats, candidate: int) -> float:
     shift = ticket[UPSTREAM_SHIFT] + ticket[DOWNSTREAM_SHIFT]
     return ticket[Y_HAT] + shift * (candidate < CORRECTED)
+
+
+@kernel
+def _least_radius(plain: Floats, shift: float) -> float:
+    """What covers a constant offset, if the sorted `plain` errors show one, else 0.
+
+    What its correction leaves creeps one way, so each error would be a record, and a miss.
+    """
+    quarter = len(plain) // 4
+    if quarter < 2 or plain[3 * quarter] > (1 + TIE) * plain[quarter]:
+        return 0.0
+    offset = plain[2 * quarter]
+    return abs(offset - abs(shift)) + TIE * offset
 
 
 @kernel
@@ -80,7 +94,8 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
         radius += weight * ticket[RADII + candidate]
     ticket[ALPHA_T], ticket[CORRECTED_WEIGHT] = s.alpha_t, corrected / total
     ticket[CENTRE] += corrected / total * (ticket[UPSTREAM_SHIFT] + ticket[DOWNSTREAM_SHIFT])
-    radius /= total
+    plain = memory[2 * CORRECTED + window.SORTED, : window.size(s)]
+    radius = max(radius / total, _least_radius(plain, ticket[CENTRE] - ticket[Y_HAT]))
     issued = NO_ANSWER if s.alpha_t <= 0 else NO_INTERVAL if s.alpha_t >= 1 else radius
     settle(s, ticket, issued, radius)
 

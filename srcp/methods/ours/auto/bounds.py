@@ -9,13 +9,15 @@ from srcp.methods.ours.auto.layout import HIGH, LOW
 SIDES = ("both", "upper", "lower")
 BOTH, UPPER, LOWER = range(3)
 
-# Before any miss, errors are taken for Student's t, whose deviation is about 1.2 mean |errors|.
-DEVIATION, FREEDOM, FEW_ROWS = 1.2, 12.0, 3.0
+# Before any miss, errors are taken for Student's t, whose deviation is 1.32 mean |errors|.
+FREEDOM, DEVIATION = 7.0, 1.32
+FEW_ROWS = 3.0  # widens for a scale that is estimated from few rows
 SKEW_AT = 1.645  # the normal quantile at which the skew applies in full
 STIFFNESS = 5.0  # the width is multiplied by exp(pressure + STIFFNESS * pressure**3)
 LEAST_PRESSURE, LIMITS_YIELD = -0.6, 0.5
 BLOCK = 500  # a limit is the extreme of the last one to two blocks of outcomes
 NEAR, LIMIT_KEEP = 2.2, 0.998  # a limit within so many scales is put to the test
+LIMIT_TAIL = 0.05  # what is broken more often is no limit: a wandering series sets such records
 LARGEST_BOUND = 1e300
 
 
@@ -32,8 +34,8 @@ def _limit(lane: State, side: int) -> float:
 
 @kernel
 def _limit_holds(s: State, lane: State, side: int, tail: float) -> bool:
-    """Stopping at a limit lowers the interval score if it is broken less often than `tail`."""
-    return lane.broken[side] / 2 + s.limit_doubt < tail * lane.approached[side]
+    """Stopping at a limit pays if it is broken about as rarely as the bound may be, or less."""
+    return lane.broken[side] / 2 + s.limit_doubt < min(tail, LIMIT_TAIL) * lane.approached[side]
 
 
 @kernel
@@ -41,12 +43,13 @@ def issue(s: State, lane: State, notes: State, skew: float, bounds: Floats) -> N
     """Fill `bounds` with the lower and upper bound at each alpha."""
     scale, floor, cap = notes.scale, _limit(lane, LOW), -_limit(lane, HIGH)
     middle = notes.centre + skew * scale
-    notes.limits[LOW] = floor if notes.modelled and middle - floor < NEAR * scale else math.nan
-    notes.limits[HIGH] = -cap if notes.modelled and cap - middle < NEAR * scale else math.nan
-    heaviness = 1 / FREEDOM + FEW_ROWS / (lane.independent + 1)
+    notes.limits[LOW] = floor if lane.ranged and middle - floor < NEAR * scale else math.nan
+    notes.limits[HIGH] = -cap if lane.ranged and cap - middle < NEAR * scale else math.nan
+    doubt = FEW_ROWS / (lane.independent + 1)
     for at in range(s.levels):
         alpha, normal = s.alphas[at], s.normal[at]
-        reach = DEVIATION * normal * (1 + heaviness * normal**2 / 4)
+        tails = (normal**2 - 3) / FREEDOM + doubt * normal**2  # by Cornish and Fisher
+        reach = DEVIATION * normal * (1 + tails / 4)
         pressure = gain(s, lane, alpha) * lane.excess[at]
         stretch = math.expm1(min(pressure + STIFFNESS * pressure**3, 600.0))
         # A lone bound may lie at the centre, where it must still be able to move.
@@ -56,10 +59,11 @@ def issue(s: State, lane: State, notes: State, skew: float, bounds: Floats) -> N
         upper = min(middle + scale * reach, LARGEST_BOUND)
         if pressure < LIMITS_YIELD:
             tail = alpha / 2 if s.side == BOTH else alpha
-            if lower < floor < upper and _limit_holds(s, lane, LOW, tail):
-                lower = floor
-            if lower < cap < upper and _limit_holds(s, lane, HIGH, tail):
-                upper = cap
+            # An interval wholly beyond a limit may be right this time, so it only reaches back.
+            if _limit_holds(s, lane, LOW, tail):
+                lower, upper = (max(lower, floor), upper) if upper >= floor else (lower, floor)
+            if _limit_holds(s, lane, HIGH, tail):
+                lower, upper = (lower, min(upper, cap)) if lower <= cap else (cap, upper)
         if s.side == BOTH:
             centre, radius = as_ball(lower, upper)
             lower, upper = centre - radius, centre + radius
@@ -94,7 +98,8 @@ def count_misses(s: State, lane: State, notes: State, bounds: Floats, y: float) 
 
 @kernel
 def remember_extremes(lane: State, y: float) -> None:
-    before = int(lane.seen) - 1
+    before = int(lane.ranged)
+    lane.ranged += 1
     for side in (LOW, HIGH):
         value, extremes, block = y if side == LOW else -y, lane.extremes[side], before // BLOCK % 2
         if before == 0:

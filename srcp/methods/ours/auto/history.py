@@ -6,29 +6,43 @@ from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
 from srcp.base.sorted_array import insert
 from srcp.methods.ours.auto.layout import YOUNG, lane_of
-from srcp.methods.ours.auto.smoothing import BRISK, CYCLES, FAST, LONG, MID, OUTLIER, blend, clip
-from srcp.methods.ours.auto.terms import FLOOR
+from srcp.methods.ours.auto.smoothing import (
+    BRISK,
+    CYCLES,
+    FAST,
+    LONG,
+    MID,
+    OUTLIER,
+    blend,
+    clip,
+    follow_lag,
+)
+from srcp.methods.ours.auto.terms import FLOOR, LARGEST_TERM
 
-PEAK_KEEP = 0.99
+PEAK_KEEP, FREAK = 0.99, 3.0
+SUMS_KEEP, DEPENDENT_ROWS = 0.998, 20.0  # errors are taken for dependent until shown not to be
 BREAK_GAP, BREAK_RATE = 0.7, 0.1  # beyond this log ratio of fast to slow errors, forget so fast
 NEIGHBOUR = 0.5  # what an error of the next step is worth to a young lane
 
 
 @kernel
-def outlier_limit(lane: State) -> float:
+def outlier_limit(lane: State, scale: float) -> float:
     """The largest error that is believed. The third of a size is no longer an outlier."""
-    return max(OUTLIER * max(lane.size, lane.size_long), lane.runner_up)
+    scales = min(OUTLIER, 3 + lane.seen / 20)  # while rows are few, each moves the means more
+    return max(scales * max(lane.size, lane.size_long, scale), lane.runner_up)
+
+
+@kernel
+def _robust_mean(ordered: Floats, count: int) -> float:
+    total, limit = 0.0, 6 * ordered[2 * count // 3]
+    for at in range(count):
+        total += min(ordered[at], limit) if limit else ordered[at]
+    return total / count
 
 
 @kernel
 def _own_size(lane: State) -> float:
-    if lane.size_rows:
-        return lane.size
-    seen, total = int(lane.seen), 0.0
-    limit = 6 * lane.first_errors[2 * seen // 3]
-    for error in lane.first_errors[:seen]:
-        total += min(error, limit) if limit else error
-    return total / seen
+    return lane.size if lane.size_rows else _robust_mean(lane.first_errors, int(lane.seen))
 
 
 @kernel
@@ -54,10 +68,12 @@ def collect(memory: Floats, step: int, y: float, y_hat: float) -> float:
     lane = lane_of(memory, step)
     insert(lane.first_errors, int(lane.seen) - 1, abs(y - y_hat))
     lane.forecast_mean += (y_hat - lane.forecast_mean) / lane.seen
-    lane.level += (abs(y_hat) - lane.level) / lane.seen
+    insert(lane.first_levels, int(lane.seen) - 1, abs(y_hat))
     size = borrowed_size(memory, step)
     if lane.seen == YOUNG:
-        lane.size = lane.size_last = lane.size_fast = lane.size_mid = size
+        lane.level = _robust_mean(lane.first_levels, int(lane.seen))
+        lane.forecast_mean = clip(lane.forecast_mean, lane.level)
+        lane.size = lane.size_last = lane.size_fast = size
         lane.size_long = lane.size_cycle = lane.move = size
         lane.size_relative = size / (lane.level + size / 2) if size else 0.0
         lane.size_rows, lane.revision, lane.outcome_long = YOUNG, size / 3, lane.forecast_mean
@@ -66,9 +82,30 @@ def collect(memory: Floats, step: int, y: float, y_hat: float) -> float:
 
 
 @kernel
-def remember_peak(lane: State, size: float) -> None:
+def is_freak(lane: State, size: float, limit: float) -> bool:
+    """Note an error's size, and say if it is the first of its kind: a typo, for all we know."""
+    freak = size > FREAK * max(limit, lane.largest)
     lane.runner_up = PEAK_KEEP * max(lane.runner_up, min(lane.largest, size))
     lane.largest = PEAK_KEEP * max(lane.largest, size)
+    return freak
+
+
+@kernel
+def remember_lag(lane: State, in_flight: float) -> None:
+    """Overlapping rows need not be dependent, so meet their autocorrelation half way."""
+    lane.in_flight = follow_lag(lane.in_flight, in_flight)
+    alike = (lane.products + DEPENDENT_ROWS) / (lane.squares + DEPENDENT_ROWS)
+    span = min(lane.in_flight, (1 + alike) / max(1 - alike, 1e-9))
+    lane.lag = math.sqrt(lane.in_flight * max(span, 1.0))
+    lane.independent += 1 / math.sqrt(lane.lag)
+
+
+@kernel
+def remember_scaled(lane: State, scaled: float) -> None:
+    scaled = clip(scaled, 3.0)
+    lane.squares = SUMS_KEEP * lane.squares + scaled * scaled
+    lane.products = SUMS_KEEP * lane.products + scaled * lane.scaled
+    lane.scaled = scaled
 
 
 @kernel
@@ -76,7 +113,6 @@ def remember_size(lane: State, size: float, level: float, unit: float, season: i
     seen = lane.seen
     lane.size_last = size
     lane.size_fast = blend(lane.size_fast, size, FAST, seen)
-    lane.size_mid = blend(lane.size_mid, size, MID, seen)
     lane.size_long = blend(lane.size_long, size, LONG, seen)
     lane.size_cycle = blend(lane.size_cycle, size, CYCLES / season, seen)
     lane.size_relative = blend(lane.size_relative, size / (level + unit / 2), MID, seen)
@@ -87,7 +123,7 @@ def remember_size(lane: State, size: float, level: float, unit: float, season: i
 
 
 @kernel
-def remember_row(lane: State, notes: State, outcome: float, forecast: float) -> None:
+def remember_row(lane: State, notes: State, outcome: float, forecast: float, unit: float) -> None:
     seen, error, off = lane.seen, outcome - forecast, notes.y_hat - lane.forecast_mean
     lane.error_before, lane.error = lane.error, error
     lane.error_fast = blend(lane.error_fast, error, BRISK, seen)
@@ -97,9 +133,10 @@ def remember_row(lane: State, notes: State, outcome: float, forecast: float) -> 
     lane.forecast_mean = blend(lane.forecast_mean, notes.y_hat, LONG, seen)
     lane.forecast_variance = blend(lane.forecast_variance, off * off, LONG, seen)
     if notes.modelled:
-        lane.move = blend(lane.move, notes.move, MID, seen)
+        lane.move = blend(lane.move, min(notes.move, LARGEST_TERM * (lane.move + unit)), MID, seen)
     if notes.revision >= 0:
-        lane.revision = blend(lane.revision, notes.revision, MID, seen)
+        revision = min(notes.revision, LARGEST_TERM * (lane.revision + unit))
+        lane.revision = blend(lane.revision, revision, MID, seen)
 
 
 @kernel

@@ -13,7 +13,7 @@ from srcp.base.jit import State, kernel
 
 MOST_ALPHAS = 9
 YOUNG = 10  # a lane only collects its first so many errors, so that none of them can set its scale
-CENTRE_TERMS, SCALE_TERMS = 12, 16
+CENTRE_TERMS, SCALE_TERMS = 9, 13
 LOW, HIGH = 0, 1
 
 
@@ -40,15 +40,19 @@ STAGE = _floats(
     " last fast slow"  # what the repair leaves: the last error, and two means of its size
 )
 LANE = _floats(
-    "seen lag independent"  # outcomes; how many are in flight; how many they are worth
+    "seen in_flight"  # outcomes learned, and awaited
+    " lag independent"  # how many rows make one independent row, and how many of those were seen
+    " scaled squares products"  # the last scaled error, and the sums for its autocorrelation
+    " ranged"  # outcomes that `extremes` has had
     " issued issued_tick issued_y_hat"  # the newest forecast, for the steps before this one
-    " size_last size_fast size_mid size_long size_cycle size_relative"  # means of |error|
+    " size_last size_fast size_long size_cycle size_relative"  # means of |error|
     " size size_rows"  # the mean that forgets at a break, and the rows that it remembers
     " largest runner_up"  # recent |errors|
     " error error_before error_fast error_mid outcome_long"
     " level forecast_mean forecast_variance move revision"
     " agreement claim",  # how much of the centre's correction has come true
     first_errors=(YOUNG,),
+    first_levels=(YOUNG,),
     excess=(MOST_ALPHAS,),  # misses beyond the target
     extremes=(2, 2),  # by side and block of rows; the high side is negated
     approached=(2,),

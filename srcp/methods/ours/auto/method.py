@@ -18,7 +18,7 @@ from srcp.methods.kernels.ticket import CENTRE, OBSERVED, OWN, RADIUS, STATUS, Y
 from srcp.methods.ours.auto import layout, rule
 from srcp.methods.ours.auto.bounds import SIDES
 from srcp.methods.ours.auto.layout import notes_of, series_of
-from srcp.methods.ours.auto.terms import SCALE_PRIOR
+from srcp.methods.ours.auto.terms import CENTRE_NAMES, SCALE_PRIOR
 
 COLUMNS = ("scale", "upstream_shift", "downstream_shift")
 SCALE, UPSTREAM_SHIFT, DOWNSTREAM_SHIFT, DUE_AT, NOTES = range(OWN, OWN + len(COLUMNS) + 2)
@@ -26,13 +26,14 @@ WARMUP_ROWS, LONGEST_SEASON = 5, 1_000_000
 
 # These are no settings. They are in the state so that benchmarks/auto.py can vary them.
 CONSTANTS = {
-    "centre_ridge": np.full(layout.CENTRE_TERMS, 40.0),
+    # A wandering series seems to revert to its mean, so that term must earn its weight.
+    "centre_ridge": np.array([1000.0 if name == "mean outcome" else 40.0 for name in CENTRE_NAMES]),
     "scale_ridge": np.full(layout.SCALE_TERMS, 20.0),
     "skew_ridge": np.full(layout.SCALE_TERMS, 60.0),
     "scale_prior": np.array(list(SCALE_PRIOR.values())),
     "repair_doubt": 300.0,
     "limit_doubt": 1.0,
-    "gain": 0.004,
+    "gain": 0.0045,
 }
 
 
@@ -52,9 +53,15 @@ def levels(alphas: Sequence[float], side: str) -> dict[str, Any]:
 
 
 @kernel
+def _step(s: State) -> int:
+    """A stream's one step. As a literal it would have the rule compiled anew for tables."""
+    return min(s.horizon, 1)
+
+
+@kernel
 def _issue(s: State, memory: Floats, ticket: Floats) -> None:
     tick, own = int(series_of(memory).clock) + s.horizon - 1, ticket[NOTES:]
-    rule.issue(s, memory, s.season, s.horizon, np.int64(1), tick, ticket[Y_HAT], -1.0, own)
+    rule.issue(s, memory, s.season, s.horizon, _step(s), tick, ticket[Y_HAT], -1.0, own)
     notes = notes_of(own)
     ticket[STATUS], ticket[CENTRE], ticket[RADIUS] = notes.status, notes.middle, notes.radius
     ticket[SCALE] = notes.scale if notes.scale else math.nan
@@ -64,7 +71,7 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
 @kernel
 def _observe(s: State, memory: Floats, ticket: Floats, y_given_x: float) -> None:
     if s.use_intermediate:
-        rule.observe(memory, np.int64(1), ticket[NOTES:], y_given_x)
+        rule.observe(memory, _step(s), ticket[NOTES:], y_given_x)
 
 
 @kernel
@@ -84,7 +91,7 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
         series.clock += 1
     given = y_given_x if s.use_intermediate else math.nan
     observed = s.use_intermediate != 0 and (ticket[OBSERVED] != 0 or not math.isnan(given))
-    rule.learn(s, memory, s.season, np.int64(1), int(tick), ticket[NOTES:], y, given, observed)
+    rule.learn(s, memory, s.season, _step(s), int(tick), ticket[NOTES:], y, given, observed)
 
 
 @dataclass(eq=False, kw_only=True)

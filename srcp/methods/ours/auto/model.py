@@ -22,8 +22,10 @@ def predict(
     prior = ridge.dot(s.scale_prior, notes.scale_terms)
     learned = ridge.dot(lane.scale.weights[SIZE], notes.scale_terms)
     log_scale = clip(prior + learned, LOG_SCALE_LIMIT)
-    notes.learned = log_scale - prior
-    notes.scale = (lane.size + terms.FLOOR * unit) * math.exp(log_scale)
+    usual = lane.size + terms.FLOOR * unit
+    # After a break every term says "larger" at once, and their product overshoots.
+    log_scale = min(log_scale, math.log(1.5 * max(lane.runner_up, 3 * unit) / usual))
+    notes.scale, notes.learned = usual * math.exp(log_scale), log_scale - prior
 
     terms.centre_terms(series, lane, phase, notes, forecast)
     correction = ridge.dot(lane.centre.weights[0], notes.centre_terms)

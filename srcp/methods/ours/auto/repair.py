@@ -38,7 +38,7 @@ def learn(
     stage.seen += 1
     stage.lag = follow_lag(stage.lag, max(stage.seen - notes.seen, 1.0))
     stage.plain_loss = LOSS_KEEP * stage.plain_loss + error**2
-    stage.line_loss = LOSS_KEEP * stage.line_loss + (error - line) ** 2
+    stage.line_loss = LOSS_KEEP * stage.line_loss + clip(error - line, abs(error) + limit) ** 2
 
     stage.weight = (1 - BRISK) * stage.weight + 1
     rate, off_in, off_error = 1 / stage.weight, prediction - stage.mean_in, error - stage.mean_error

@@ -14,7 +14,7 @@ from srcp.methods.ours.auto.layout import (
     phase_of,
     series_of,
 )
-from srcp.methods.ours.auto.smoothing import OUTLIER, clip, follow_lag, rounding
+from srcp.methods.ours.auto.smoothing import OUTLIER, clip, rounding
 
 FIRST_ROW = 20  # the default warm-up is cut short, if need be, to end by this row
 
@@ -60,7 +60,7 @@ def observe(memory: Floats, step: int, ticket: Floats, given: float) -> None:
     """Learn the upstream stage's error, which may be known long before the outcome."""
     lane, notes = lane_of(memory, step), notes_of(ticket)
     if lane.seen >= YOUNG:
-        limit = history.outlier_limit(lane)
+        limit = history.outlier_limit(lane, 0.0)
         repair.learn(lane.upstream, notes.upstream, notes.y_hat, given, limit, lane.size_rows)
 
 
@@ -78,13 +78,8 @@ def learn(
 ) -> None:
     """Learn an outcome. `observed` says that `observe` has had this row's intermediate."""
     series, lane, notes = series_of(memory), lane_of(memory, step), notes_of(ticket)
-    if not observed:  # with no intermediate, all that downstream does not explain is upstream's
-        stand_in = y - notes.downstream.shift if math.isnan(given) else given
-        observe(memory, step, ticket, stand_in)
     lane.seen += 1
-    lane.lag = follow_lag(lane.lag, max(lane.seen - notes.seen, 1.0))
-    lane.independent += 1 / math.sqrt(lane.lag)
-    bounds.remember_extremes(lane, y)
+    history.remember_lag(lane, max(lane.seen - notes.seen, 1.0))
     if notes.status == OK:
         bounds.count_misses(s, lane, notes, ticket[NOTES_WIDTH:], y)
     if lane.seen <= YOUNG:
@@ -93,17 +88,23 @@ def learn(
 
     unit, surprise = lane.size_long + rounding(notes.y_hat), math.nan
     forecast = notes.y_hat + notes.upstream.shift + notes.downstream.shift
-    limit = max(history.outlier_limit(lane), OUTLIER * notes.scale)
+    limit = history.outlier_limit(lane, notes.scale)
+    if history.is_freak(lane, abs(y - notes.centre), limit):
+        series.seen += 1
+        return
     left = clip(y - notes.centre, limit)
     outcome = notes.centre + left
     if not math.isnan(given):
         repair.learn(lane.downstream, notes.downstream, given, y, limit, lane.size_rows)
+    elif not observed:  # with no intermediate, all that downstream does not explain is upstream's
+        observe(memory, step, ticket, y - notes.downstream.shift)
     if notes.modelled:
         model.learn(s, lane, notes, outcome - forecast, left / notes.scale, unit)
+        history.remember_scaled(lane, left / notes.scale)
         surprise = min(abs(left) / notes.scale, OUTLIER) - 1
-    history.remember_peak(lane, abs(y - notes.centre))
+    bounds.remember_extremes(lane, y)
     history.remember_size(lane, abs(left), abs(forecast), unit, season)
-    history.remember_row(lane, notes, outcome, forecast)
+    history.remember_row(lane, notes, outcome, forecast, unit)
     if season > 1:
         history.remember_phase(phase_of(memory, step, tick % season), lane, outcome)
     history.share(series, tick, outcome, surprise)

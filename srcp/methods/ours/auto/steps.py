@@ -75,7 +75,10 @@ def advance(
         lane, time, ticket = step[row], tick[row], tickets[row]
         if event < 0:
             known = given[row] if s.use_intermediate else math.nan
-            rule.learn(s, memory, season, lane, time, ticket, y[row], known, np.bool_(False))
+            observed = not math.isnan(known)
+            if observed:
+                rule.observe(memory, lane, ticket, known)
+            rule.learn(s, memory, season, lane, time, ticket, y[row], known, observed)
             continue
         revision = _revision(memory, lane, time, y_hat[row])
         rule.issue(s, memory, season, horizon, lane, time, y_hat[row], revision, ticket)

@@ -11,35 +11,29 @@ LARGEST_TERM = 30.0  # scales
 # Each scale term with its weight before any data. The order is that of `scale_terms`.
 SCALE_PRIOR = {
     "constant": 0.0,
-    "recent errors": 0.2,
     "long-run errors": 0.45,
     "last error": 0.0,
     "surprise": 0.1,
     "bias": 0.0,
     "upstream": 0.25,
-    "downstream": 0.05,
     "phase": 0.25,
     "level": 0.55,
     "level near zero": 0.0,
     "relative errors": 0.0,
     "position": 0.0,
     "move": 0.3,
-    "direction": 0.0,
     "revision": 0.2,
 }
 CENTRE_NAMES = (
-    "constant",
     "last error",
     "error before",
-    "recent errors",
-    "older errors",
+    "mean error",
     "downstream",
     "last outcome",
     "mean outcome",
     "last error in phase",
     "errors in phase",
     "outcomes in phase",
-    "repair",
 )
 
 
@@ -54,40 +48,33 @@ def scale_terms(
 ) -> None:
     """What may say that this error will be unusually large. `unit` is the long-run error."""
     terms, floor, level = notes.scale_terms, FLOOR * unit, abs(forecast)
-    usual_move, move = lane.move + floor, forecast - series.outcome
-    notes.move = abs(move)
+    usual_move, notes.move = lane.move + floor, abs(forecast - series.outcome)
     terms[0] = 1.0
-    terms[1] = _log_ratio(lane.size_mid, lane.size, floor)
-    terms[2] = _log_ratio(unit, lane.size, floor)
-    terms[3] = _log_ratio(lane.size_last, lane.size, lane.size / 2 + floor)
-    terms[4] = _log_ratio(1 + series.surprise, 1.0, 0.1)
-    terms[5] = 0.5 * clip(lane.error_fast / (lane.size + floor), 3.0)
-    terms[6] = _log_ratio(lane.upstream.fast, lane.upstream.slow, unit / 2)
-    terms[7] = _log_ratio(lane.downstream.fast, lane.downstream.slow, unit / 2)
-    terms[8] = _log_ratio(phase.size, lane.size_cycle, unit / 20) if phase.seen else 0.0
-    terms[9] = _log_ratio(level, lane.level, unit)
-    terms[10] = _log_ratio(level, lane.level, unit / 10)
-    terms[11] = _log_ratio((level + unit / 2) * lane.size_relative, lane.size, floor)
+    terms[1] = _log_ratio(unit, lane.size, floor)
+    terms[2] = _log_ratio(lane.size_last, lane.size, lane.size / 2 + floor)
+    terms[3] = _log_ratio(1 + series.surprise, 1.0, 0.1)
+    terms[4] = 0.5 * clip(lane.error_fast / (lane.size + floor), 3.0)
+    terms[5] = _log_ratio(lane.upstream.fast, lane.upstream.slow, unit / 2)
+    terms[6] = _log_ratio(phase.size, lane.size_cycle, unit / 20) if phase.seen else 0.0
+    terms[7] = _log_ratio(level, lane.level, unit)
+    terms[8] = _log_ratio(level, lane.level, unit / 10)
+    terms[9] = _log_ratio((level + unit / 2) * lane.size_relative, lane.size, floor)
     spread = math.sqrt(lane.forecast_variance) + floor
-    terms[12] = 0.3 * clip((notes.y_hat - lane.forecast_mean) / spread, 3.0)
-    terms[13] = _log_ratio(notes.move, usual_move, 1.5 * usual_move)
-    terms[14] = 0.3 * clip(move / usual_move, 3.0)
-    terms[15] = 0.0
+    terms[10] = 0.3 * clip((notes.y_hat - lane.forecast_mean) / spread, 3.0)
+    terms[11] = _log_ratio(notes.move, usual_move, 1.5 * usual_move)
+    terms[12] = 0.0
     if notes.revision >= 0:
-        terms[15] = _log_ratio(notes.revision, lane.revision, 1.5 * lane.revision + floor)
+        terms[12] = _log_ratio(notes.revision, lane.revision, 1.5 * lane.revision + floor)
 
 
 @kernel
 def centre_terms(series: State, lane: State, phase: State, notes: State, forecast: float) -> None:
     """Guesses of this row's error, in units of its scale."""
     terms = notes.centre_terms
-    terms[0] = notes.scale
-    terms[1], terms[2] = lane.error, lane.error_before
-    terms[3], terms[4] = lane.error_fast, lane.error_mid
-    terms[5] = lane.downstream.last
-    terms[6], terms[7] = series.outcome - forecast, lane.outcome_long - forecast
-    terms[8], terms[9] = phase.last_error, phase.error
-    terms[10] = phase.outcome - forecast if phase.seen else 0.0
-    terms[11] = forecast - notes.y_hat
+    terms[0], terms[1], terms[2] = lane.error, lane.error_before, lane.error_mid
+    terms[3] = lane.downstream.last
+    terms[4], terms[5] = series.outcome - forecast, lane.outcome_long - forecast
+    terms[6], terms[7] = phase.last_error, phase.error
+    terms[8] = phase.outcome - forecast if phase.seen else 0.0
     for at in range(len(terms)):
         terms[at] = clip(terms[at] / notes.scale, LARGEST_TERM)

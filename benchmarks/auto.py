@@ -1,0 +1,126 @@
+"""Auto on logs of real forecasts: its scores, what each part earns, and a left-out figure.
+
+The folder holds NAME.csv (y, y_hat, y_given_x) for each row of its index.csv (name, source,
+horizon, season, best_baseline). A score is the mean interval score from row 200 on, at alpha 0.1,
+over the stream's `best_baseline`. Means are geometric.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gmean
+
+import srcp
+from srcp.methods.ours.auto.method import CONSTANTS
+from srcp.methods.ours.auto.terms import CENTRE_NAMES, SCALE_PRIOR
+from srcp.output.tables import markdown
+
+FIRST, DELAY, CANDIDATES, OFF = 200, 7, 100, 1e30
+
+
+def without(scale: tuple[str, ...] = (), centre: tuple[str, ...] = ()) -> dict:
+    """The constants that hold these terms' weights at 0."""
+    in_scale, in_centre = np.isin(list(SCALE_PRIOR), scale), np.isin(CENTRE_NAMES, centre)
+    return {
+        "scale_prior": np.where(in_scale, 0.0, CONSTANTS["scale_prior"]),
+        "scale_ridge": np.where(in_scale, OFF, CONSTANTS["scale_ridge"]),
+        "skew_ridge": np.where(in_scale, OFF, CONSTANTS["skew_ridge"]),
+        "centre_ridge": np.where(in_centre, OFF, CONSTANTS["centre_ridge"]),
+    }
+
+
+PARTS = {
+    "the centre's regression": without(centre=CENTRE_NAMES),
+    "the scale's level terms": without(("level", "level near zero", "relative errors", "position")),
+    "the scale's move": without(("move",)),
+    "the scale's recent errors": without(("last error", "surprise", "bias", "upstream")),
+    "the scale's long-run errors": without(("long-run errors",)),
+    "the season": without(("phase",), tuple(name for name in CENTRE_NAMES if "phase" in name)),
+    "the skew": {"skew_ridge": OFF},
+    "the limits": {"limit_doubt": OFF},
+    "the repair": {"repair_doubt": 1e300},
+    "the tracker": {"gain": 1 / OFF},
+}
+
+
+def scores(
+    streams: list, constants: dict | None = None, delay: int = 0, **settings
+) -> pd.DataFrame:
+    """`delay` holds each outcome back for so many more rows, but not its intermediate."""
+    found = {}
+    for stream, log in streams:
+        method = srcp.Auto(horizon=stream.horizon + delay, season=stream.season, **settings)
+        for name, value in (constants or {}).items():
+            method.state[name] = value
+        frame = srcp.backtest(method, log.y, log.y_hat, log.y_given_x, None, stream.horizon)
+        metrics = srcp.summarize(frame[FIRST:])
+        found[stream.name] = metrics["interval_score"] / stream.best_baseline, metrics["coverage"]
+    return pd.DataFrame(found, index=["score", "coverage"]).T
+
+
+def candidate(random: np.random.Generator) -> dict:
+    """Each constant up to five times off, and each prior weight drawn afresh if it has one."""
+    drawn = {name: value * 5 ** random.uniform(-1, 1) for name, value in CONSTANTS.items()}
+    prior = CONSTANTS["scale_prior"]
+    return drawn | {"scale_prior": random.uniform(0, 0.6, len(prior)) * (prior > 0)}
+
+
+def left_out(streams: list, sources: pd.Series) -> None:
+    """Score each source with the candidate that is best on the others. The defaults are none."""
+    random = np.random.default_rng(0)
+    tried = pd.concat(
+        [scores(streams, candidate(random)).score for _ in range(CANDIDATES)],
+        axis=1,
+        keys=range(CANDIDATES),
+    )
+    chosen = pd.concat(
+        tried.loc[sources == source, np.log(tried[sources != source]).mean().idxmin()]
+        for source in sources.unique()
+    )
+    means = tried.apply(gmean)
+    print(f"Leaving out each source: {gmean(chosen):.3f}, worst stream {chosen.max():.3f}.")
+    print(f"The {CANDIDATES} candidates: median {means.median():.3f}, worst {means.max():.3f}.\n")
+
+
+def split(streams: list, sources: pd.Series, delay: int) -> None:
+    ratio = scores(streams, delay=delay) / scores(streams, delay=delay, use_intermediate=False)
+    error = np.log(ratio.score).groupby(sources).mean().sem()
+    print(
+        f"With y_given_x over without, outcomes {delay} rows later than x: "
+        f"{gmean(ratio.score):.3f} (standard error {error:.3f}, by source), "
+        f"from {ratio.score.min():.3f} to {ratio.score.max():.3f}."
+    )
+
+
+def summary(found: pd.DataFrame) -> dict[str, str]:
+    return {
+        "score": f"{gmean(found.score):.3f}",
+        "worst": f"{found.score.max():.3f}",
+        "coverage": f"{found.coverage.min():.3f} to {found.coverage.max():.3f}",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    index = pd.read_csv(folder / "index.csv")
+    streams = [(row, pd.read_csv(folder / f"{row.name}.csv")) for row in index.itertuples()]
+    sources = index.set_index("name").source
+
+    whole, denied = scores(streams), scores(streams, use_intermediate=False)
+    each = whole.assign(denied=denied.score).map("{:.3f}".format)
+    print(markdown(each.reset_index(names="stream")), end="\n\n")
+    found = {"nothing": whole, "y_given_x": denied}
+    found |= {part: scores(streams, constants) for part, constants in PARTS.items()}
+    lines = [{"without": part} | summary(one) for part, one in found.items()]
+    print(markdown(pd.DataFrame(lines)), end="\n\n")
+    left_out(streams, sources)
+    for delay in (0, DELAY):
+        split(streams, sources, delay)
+
+
+if __name__ == "__main__":
+    main()
