@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from srcp.experiments import leaderboard, peers, relative
+from srcp.experiments import leaderboard, page, peers, relative
 from srcp.experiments.cells import Cell
 from srcp.pipeline import streams
 from srcp.pipeline.config import compose
@@ -77,3 +77,11 @@ def test_an_absent_peer_is_reported(command, here, monkeypatch):
     assert "saocp is absent" in command("run", *run, "hydra.sweep.dir=out")
     assert "saocp is absent" in (here / "out/leaderboard.md").read_text()
     assert "saocp" not in (here / "out/summary.csv").read_text()
+
+
+def test_a_page_takes_new_results_and_keeps_its_text(tmp_path):
+    text = "Above.\n<!-- results -->\n{}<!-- end of results -->\nBelow.\n"
+    (tmp_path / "page.md").write_text(text.format("old\n"))
+    page.refresh(tmp_path / "page.md", {page.HEADLINE: rb"\1", "a.png": b"new", "a.csv": b""})
+    assert (tmp_path / "page.md").read_text() == text.format("\n\\1\n")
+    assert {path.name for path in tmp_path.iterdir()} == {"page.md", "a.png"}

@@ -37,6 +37,16 @@ experiment:
     schedule, last 500: *schedules
     schedule, all: *schedules
   metrics: [interval_score, coverage, fits]
+  page: docs/refitting.md
+  shown:  # on that page
+    - schedule, recent every=20
+    - schedule, recent every=50
+    - schedule, recent every=200
+    - schedule, all every=20
+    - schedule, all every=200
+    - alarmed, recent
+    - alarmed, all
+    - both, recent
   sets:  # streams from one source are listed together, for the standard errors
     large shifts at random rows: [random_shifts]
     shifts a fifth as large: [small_shifts]

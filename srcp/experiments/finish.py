@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from srcp.experiments import page
 from srcp.experiments.cells import gather
 from srcp.experiments.figure import figure_files
 from srcp.experiments.leaderboard import leaderboard_files
@@ -48,3 +49,6 @@ def finish(sweep: Sweep) -> None:
             return
         write_files(committed, files)
         terminal.say(f"Copied to {committed}")
+        if "page" in experiment and Path(experiment["page"]).exists():
+            page.refresh(Path(experiment["page"]), files)
+            terminal.say(f"Updated the results in {experiment['page']}: read its text again.")

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from srcp.base.errors import InputError
-from srcp.base.text import figure
+from srcp.experiments import leaderboard_text as words
 from srcp.experiments import relative
 from srcp.experiments.cells import Cell
-from srcp.experiments.relative import plus_minus
+from srcp.experiments.page import HEADLINE
 from srcp.output import tables
 from srcp.output.benchmark_figures import leaderboard_figure
 from srcp.pipeline.config import Config
@@ -35,7 +35,7 @@ def leaderboard_files(
     # A method's first step is its default.
     board = every.assign(tuned=by_method["relative"].transform("min")).loc[by_method.head(1).index]
     summary = pd.concat(_ranking(rows) for _, rows in board.groupby("set", sort=False))
-    text = _ranking_as_text(summary)
+    text = words.ranking_as_text(summary)
     parts = [f"# {experiment['title']}\n\n{LEGEND}\n"]
     for name, ranked in text.groupby("set", sort=False):
         parts.append(f"## {name}\n\n{tables.markdown(ranked.drop(columns='set'))}")
@@ -45,11 +45,12 @@ def leaderboard_files(
         about = (
             f"Target {1 - best.alpha:g}. Best baseline: {best.method}, {best.step or 'default'}."
         )
-        parts.append(f"### {setting}\n\n{about}\n\n{tables.markdown(_stream_as_text(own))}")
+        parts.append(f"### {setting}\n\n{about}\n\n{tables.markdown(words.stream_as_text(own))}")
     return {
         "summary.csv": tables.as_csv(summary.round(4)),
         "leaderboard.csv": tables.as_csv(board),
         "every_step.csv": tables.as_csv(every),
+        HEADLINE: f"{words.headline(summary)}{words.worth_of_the_split(board)}".encode(),
         "leaderboard.md": "\n".join(parts).encode(),
         **leaderboard_figure(board, experiment.get("shown", []), experiment.get("peers", []), pdf),
     }, text[["set", "method", "relative", "worst", "coverage"]]
@@ -95,34 +96,3 @@ def _ranking(board: pd.DataFrame) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(ranked).sort_values("relative", kind="stable")
-
-
-def _ranking_as_text(summary: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "set": row.set,
-            "method": row.method,
-            "relative": plus_minus(row.relative, row.relative_se),
-            "tuned": f"{row.tuned:.3f}",
-            "worst": f"{row.worst:.2f} ({row.worst_stream})",
-            "below 1": f"{row.wins} of {row.streams}",
-            "coverage": f"target {row.least_over_target:+.3f} to {row.most_over_target:+.3f}",
-        }
-        for row in summary.itertuples()
-    )
-
-
-def _stream_as_text(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "method": row.method,
-            "interval score": f"{figure(row.interval_score)} ± {figure(row.interval_score_se)}",
-            "relative": plus_minus(row.relative, row.relative_se),
-            "tuned": f"{row.tuned:.3f}",
-            "coverage": plus_minus(row.coverage, row.coverage_se),
-            "worst window": f"{row.min_window_coverage:.3f}",
-            "fallback rate": f"{row.fallback_rate:.3f}",
-            "seeds": row.seeds,
-        }
-        for row in rows.sort_values("relative", kind="stable").itertuples()
-    )

@@ -8,6 +8,7 @@ from srcp.base.errors import InputError
 from srcp.base.text import figure
 from srcp.experiments import relative
 from srcp.experiments.cells import Cell
+from srcp.experiments.page import HEADLINE
 from srcp.output import tables
 from srcp.output.benchmark_figures import refits_figure
 from srcp.pipeline.config import Config
@@ -48,11 +49,21 @@ def refit_files(
     seeds = max(len(cell.arrays["coverage"]) for cell in cells)
     return {
         "summary.csv": tables.as_csv(summary.round(4)),
+        HEADLINE: _headline(text, experiment.get("shown", [])).encode(),
         "table.csv": tables.as_csv(every.round(6)),
         "table.md": f"# {experiment['title']}\n\nSeeds: {seeds}. {LEGEND}\n\n{body}".encode(),
         "table.tex": "\n".join(tables.latex(own, name) for name, own in parts.items()).encode(),
         **refits_figure(summary[summary["method"] != REFERENCE], pdf),
     }, text
+
+
+def _headline(text: pd.DataFrame, shown: list[str]) -> str:
+    """The policies `shown`, with the sets side by side."""
+    entries = text.assign(entry=text["relative"] + " (" + text["fits"] + ")")
+    table = entries[entries["policy"].isin(shown)].pivot_table(
+        "entry", "policy", "set", aggfunc="first", sort=False
+    )
+    return tables.markdown(table.reset_index())
 
 
 def _row(cell: Cell, never: Cell, metrics: list[str]) -> dict[str, Any]:

@@ -69,7 +69,8 @@ def refits_figure(summary: pd.DataFrame, pdf: bool) -> dict[str, bytes]:
                 look: Any = {"marker": marker, "markersize": {"o": 3.5, "*": 11}.get(marker, 6)}
                 points = own["fits_in_1000"], own["relative"]
                 axes.plot(*points, color=colour, label=method, ls="-" * (len(own) > 1), **look)
-                axes.errorbar(*points, own["relative_se"], fmt="none", color=colour, linewidth=0.7)
+                errors = own["relative_se"].where(own["relative"] < REFITS_SHOWN)
+                axes.errorbar(*points, errors, fmt="none", color=colour, linewidth=0.7)
             axes.axhline(1, color=style.INK, linewidth=0.9)
             axes.set_xscale("symlog", linthresh=1, linscale=0.4)
             axes.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
