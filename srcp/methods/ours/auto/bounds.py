@@ -9,11 +9,12 @@ from srcp.methods.ours.auto.layout import HIGH, LOW
 SIDES = ("both", "upper", "lower")
 BOTH, UPPER, LOWER = range(3)
 
-# Before any miss, errors are taken for Student's t, whose deviation is 1.32 mean |errors|.
-FREEDOM, DEVIATION = 7.0, 1.32
+# Before any miss, errors are taken for Student's t, whose deviation is about 1.3 mean |errors|.
+FREEDOM, DEVIATION = 5.0, 1.32
 FEW_ROWS = 3.0  # widens for a scale that is estimated from few rows
 SKEW_AT = 1.645  # the normal quantile at which the skew applies in full
 STIFFNESS = 5.0  # the width is multiplied by exp(pressure + STIFFNESS * pressure**3)
+CREDIT = 2.0  # too few misses come slowly, never in a burst, so they can press harder
 LEAST_PRESSURE, LIMITS_YIELD = -0.6, 0.5
 BLOCK = 500  # a limit is the extreme of the last one to two blocks of outcomes
 NEAR, LIMIT_KEEP = 2.2, 0.998  # a limit within so many scales is put to the test
@@ -51,6 +52,7 @@ def issue(s: State, lane: State, notes: State, skew: float, bounds: Floats) -> N
         tails = (normal**2 - 3) / FREEDOM + doubt * normal**2  # by Cornish and Fisher
         reach = DEVIATION * normal * (1 + tails / 4)
         pressure = gain(s, lane, alpha) * lane.excess[at]
+        pressure *= CREDIT if pressure < 0 else 1.0
         stretch = math.expm1(min(pressure + STIFFNESS * pressure**3, 600.0))
         # A lone bound may lie at the centre, where it must still be able to move.
         reach += stretch * (reach if s.side == BOTH else max(abs(reach), 1.0))
@@ -87,7 +89,7 @@ def count_misses(s: State, lane: State, notes: State, bounds: Floats, y: float) 
     for at in range(s.levels):
         alpha, missed = s.alphas[at], y < bounds[2 * at + LOW] or y > bounds[2 * at + HIGH]
         # Credit is capped, or a spell of exact forecasts would excuse any later run of misses.
-        least = LEAST_PRESSURE / gain(s, lane, alpha)
+        least = LEAST_PRESSURE / (CREDIT * gain(s, lane, alpha))
         lane.excess[at] = max(lane.excess[at] + missed - alpha, least)
     for side in (LOW, HIGH):
         if not math.isnan(notes.limits[side]):
