@@ -43,7 +43,9 @@ def add_error(s: State, error: float, p_value: float, row: float, time: float) -
     s.row_dates[slot, 0], s.row_dates[slot, 1], s.row_dates[slot, 2] = row, time, abs(error)
     s.rows += 1
     s.filled += 1
-    s.root += _root(s, abs(error))
+    root = _root(s, abs(error))
+    s.root += root
+    s.signed_root += math.copysign(root, error)
     s.absolute += abs(error)
     s.signed += error
     rank, step = 0.5 - p_value, 1 / min(s.rows, MEMORY_ROWS)
@@ -56,10 +58,11 @@ def add_error(s: State, error: float, p_value: float, row: float, time: float) -
 def close_block(s: State) -> None:
     """Clustering is the correlation of an error's rank with the mean rank just before it."""
     push(s.roots, 0.0, s.root / s.filled)
+    push(s.signed_roots, 0.0, s.signed_root / s.filled)
     push(s.absolutes, 0.0, s.absolute / s.filled)
     push(s.signeds, 0.0, s.signed / s.filled)
     push(s.clustering, max(s.moments[0] / math.sqrt(s.moments[1] / 12 + 1e-9), 0.0), 0.0)
-    s.filled = s.root = s.absolute = s.signed = 0.0
+    s.filled = s.root = s.signed_root = s.absolute = s.signed = 0.0
     s.blocks += 1
     s.quiet_blocks += 1
     s.clean_blocks += 1

@@ -10,8 +10,8 @@ from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 from srcp.base.jit import entry_point, kernel
+from srcp.diagnosis.stage_state import STAGES as STAGES
 
-STAGES = ("upstream", "downstream")
 BATCHES = 32  # when all are full, they merge in pairs
 RECENT_ROWS = (50, 1000)  # the mean ages of two fading sums; long horizons read the second
 LONG_HORIZON = 25

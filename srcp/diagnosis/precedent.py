@@ -1,7 +1,8 @@
 """The measured half of an alarm: are the recent errors beyond what this stage has done before?
 
 A window's *height* is the log of its errors' size, taken as the squared mean of their roots. Its
-*floor* is the height of its lowest part. Both are compared with earlier windows of that length.
+*core* is what holds throughout: for a short window the height left once signs have cancelled, and
+for a long one the height of its lowest part. Both are compared with earlier windows of that length.
 The margins were fitted to simulated and real errors: docs/diagnosis.md says how.
 """
 
@@ -9,21 +10,24 @@ import math
 
 from srcp.base.jit import State, kernel
 from srcp.diagnosis.stage_state import (
+    CORE_RECORD,
     COUNT,
-    FLOOR_RECORD,
+    LONGEST_SHORT,
     RECORD,
     SCATTER,
+    SHORT_WINDOWS,
     USUAL,
-    USUAL_FLOOR,
+    USUAL_CORE,
     WINDOWS,
 )
 
 PART = 6  # blocks
-LASTING = 5  # the first of WINDOWS that can show a lasting rise
+LASTING = SHORT_WINDOWS  # the first of WINDOWS that can show a lasting rise
 LEAST_BLOCKS = 8
 FIRST_WEEK = 42  # blocks of hourly rows; until then, a surge may be the first weekend
 MEMORY_BLOCKS, RECORD_BLOCKS = 250, 2000  # over which means forget, and records sink to them
 NEARLY = 0.5  # a height: errors 1.6 times as large
+ONE_SIDED = 0.1  # the most height that opposite signs may cancel
 ZERO_ROOT = 0.1  # in typical roots; it gives a window of zeros a height
 
 STEADY, STEADY_BLOCKS = 0.15, 60  # the clustering and history of errors that look independent
@@ -31,18 +35,23 @@ FAULT, MENDED = math.log(3.5), math.log(1.3)
 
 
 @kernel
-def _height(s: State, newest: int, blocks: int) -> float:
-    mean = max(s.roots[newest + blocks] - s.roots[newest], 0.0) / blocks
-    return 2 * math.log(mean + ZERO_ROOT * (s.typical if s.nonzero else 1.0))
+def _log_size(s: State, mean_root: float) -> float:
+    return 2 * math.log(abs(mean_root) + ZERO_ROOT * (s.typical if s.nonzero else 1.0))
 
 
 @kernel
-def _floor(s: State, newest: int, blocks: int) -> float:
-    lowest = newest
-    for part in range(newest + PART, newest + blocks, PART):
-        if s.roots[part + PART] - s.roots[part] < s.roots[lowest + PART] - s.roots[lowest]:
-            lowest = part
-    return _height(s, lowest, PART)
+def _height(s: State, newest: int, blocks: int) -> float:
+    return _log_size(s, (s.roots[newest + blocks] - s.roots[newest]) / blocks)
+
+
+@kernel
+def _core(s: State, newest: int, blocks: int) -> float:
+    if blocks <= LONGEST_SHORT:
+        return _log_size(s, (s.signed_roots[newest + blocks] - s.signed_roots[newest]) / blocks)
+    lowest = math.inf
+    for part in range(newest, newest + blocks, PART):
+        lowest = min(lowest, s.roots[part + PART] - s.roots[part])
+    return _log_size(s, lowest / PART)
 
 
 @kernel
@@ -68,16 +77,15 @@ def learn(s: State) -> None:
             s.past[USUAL, window] = max(s.past[USUAL, window], stayed)
         change = abs(height - s.past[USUAL, window]) - s.past[SCATTER, window]
         s.past[SCATTER, window] += change / min(s.past[COUNT, window], MEMORY_BLOCKS)
-        if window >= LASTING:
-            _remember(s, window, USUAL_FLOOR, FLOOR_RECORD, _floor(s, blocks, blocks))
+        _remember(s, window, USUAL_CORE, CORE_RECORD, _core(s, blocks, blocks))
     if s.in_fault:
         _strike_mended_fault(s)
 
 
 @kernel
 def unprecedented(s: State, caution: float) -> tuple[int, float]:
-    """The shortest window that shows a surge or a lasting rise: its blocks (0 if none does), and
-    the size of its errors over their usual size.
+    """The shortest window that shows a surge, a bias or a lasting rise: its blocks (0 if none
+    does), and the size of its errors over their usual size.
     """
     for window, blocks in enumerate(WINDOWS):
         # After an alarm, a window waits until its past holds the errors that raised it.
@@ -86,17 +94,20 @@ def unprecedented(s: State, caution: float) -> tuple[int, float]:
         height, clustering = _height(s, 0, blocks) - caution, s.clustering[blocks]
         excess = height - s.past[USUAL, window]
         youth, brevity = math.sqrt(25 / (s.blocks - blocks)), math.sqrt(2 / blocks)
+        first_week = 1.0 * (s.blocks - blocks < FIRST_WEEK)
+        core = _core(s, 0, blocks) - caution
+        core_lead = core - s.past[CORE_RECORD, window]
         # A surge beats the record, by more where errors cluster or scatter, or the log is young.
         margin = 8 * clustering + 3.8 * s.past[SCATTER, window] + 1.85 * youth - 1.05 * brevity
-        margin += 0.5 if s.blocks - blocks < FIRST_WEEK else -0.5
-        if height - s.past[RECORD, window] > max(margin, 0.1):
-            return blocks, math.exp(excess + caution)
-        # A lasting rise need not beat an earlier storm's peak, but must outstay every storm.
-        if (
-            window >= LASTING
-            and excess > 0.37 + 0.35 * clustering + 2.7 * brevity
-            and _floor(s, 0, blocks) - caution - s.past[FLOOR_RECORD, window] > 0.15
-        ):
+        shown = height - s.past[RECORD, window] > max(margin + first_week - 0.5, 0.1)
+        if window < LASTING:
+            # A bias keeps to one side, which a burst of spread does not.
+            margin = 0.1 + 1.9 * youth + brevity + first_week
+            shown |= core > height - ONE_SIDED and excess > 1 and core_lead > margin
+        else:
+            # A lasting rise need not beat an earlier storm's peak, but must outstay every storm.
+            shown |= excess > 0.37 + 0.35 * clustering + 2.7 * brevity and core_lead > 0.15
+        if shown:
             return blocks, math.exp(excess + caution)
     return 0, 1.0
 

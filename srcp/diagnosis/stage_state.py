@@ -5,13 +5,15 @@ import numpy as np
 from srcp.base.checks import Floats
 from srcp.base.jit import kernel
 
+STAGES = ("upstream", "downstream")
 WINDOWS = (2, 3, 4, 6, 12, 24, 42)  # in blocks
-LONGEST = WINDOWS[-1]
+SHORT_WINDOWS = 5
+LONGEST, LONGEST_SHORT = WINDOWS[-1], WINDOWS[SHORT_WINDOWS - 1]
 BETS = 4
-DATED_BLOCKS, SIZED_BLOCKS, DATED_ROWS = 48, 64, 24
+DATED_BLOCKS, SIZED_BLOCKS, DATED_ROWS = 48, 60, 20
 
 # The rows of `past`, which has a column for each window.
-COUNT, USUAL, SCATTER, RECORD, FLOOR_RECORD, USUAL_FLOOR = range(6)
+COUNT, USUAL, SCATTER, RECORD, CORE_RECORD, USUAL_CORE = range(6)
 
 STAGE = np.dtype(
     [
@@ -36,10 +38,12 @@ STAGE = np.dtype(
         # The block being filled: its rows, and their sums.
         ("filled", "f8"),
         ("root", "f8"),
+        ("signed_root", "f8"),
         ("absolute", "f8"),
         ("signed", "f8"),
         # Entry k sums the means of the newest k blocks.
         ("roots", "f8", 2 * LONGEST + 1),
+        ("signed_roots", "f8", 2 * LONGEST_SHORT + 1),
         ("absolutes", "f8", SIZED_BLOCKS + 1),
         ("signeds", "f8", SIZED_BLOCKS + 1),
         # Rings: the (row, time) at which each block began, and the newest (row, time, size).

@@ -14,8 +14,8 @@ from srcp.base.jit import entry_point, kernel
 from srcp.diagnosis import blocks, evidence, onset, precedent
 from srcp.diagnosis.martingale import PRIOR_SPAN
 from srcp.diagnosis.stage_state import STAGE, STAGE_SIZE
+from srcp.diagnosis.stage_state import STAGES as STAGES
 
-STAGES = ("upstream", "downstream")
 KINDS = onset.KINDS
 # `stage` and `kind` are positions in STAGES and KINDS.
 ALARM_FIELDS = ("stage", "row", "start", "time", "start_time", "evidence", "ratio", "kind")
@@ -23,8 +23,9 @@ MEMORY = 192  # errors in each stage's reference sample
 ROWS_SEEN, SEED, OWN_MEMORY, HEAD = range(4)  # the array's first entries, and their number
 
 USUAL_LEVEL, CAUTION = 0.01, 0.05  # the margins grow by CAUTION as the level falls by a factor e
-# Measured by benchmarks/alarms.py: the most on any of its unchanging processes, at USUAL_LEVEL.
-CHANCE_ALARMS_A_ROW = 0.06 / 1000
+# On the worst unchanging process of benchmarks/alarms.py, over its first 1,000 rows, which alarm
+# most. Above USUAL_LEVEL the rate grows about as the level to the power LEVEL_POWER.
+CHANCE_ALARMS_A_ROW, LEVEL_POWER = 0.1 / 1000, 0.3
 
 
 def watch_size(horizon: int, memory: int = MEMORY) -> int:
@@ -115,5 +116,5 @@ def chance_alarms(rows_per_series: ArrayLike, level: float) -> float:
     """
     rows = np.asarray(rows_per_series, dtype=float)
     chance = level * rows / (PRIOR_SPAN + rows)
-    dependent = CHANCE_ALARMS_A_ROW * max(level / USUAL_LEVEL, 1) ** 0.3 * rows
+    dependent = CHANCE_ALARMS_A_ROW * max(level / USUAL_LEVEL, 1) ** LEVEL_POWER * rows
     return float(np.sum(chance / (1 - chance / 2) + dependent))  # an alarm renews a stage's stake
