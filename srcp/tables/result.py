@@ -91,7 +91,7 @@ class IntervalsResult:
             dated(scores.stages, self._axis),
             dated(alarms, self._axis),
             chance_alarms(scores.latest["watched"].to_numpy(), settings.level),
-            dated(scores.latest.drop(columns="watched"), self._axis),
+            dated(scores.latest, self._axis),
             self._history,
             self.notes,
             self._provenance.config,
