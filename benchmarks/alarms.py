@@ -68,6 +68,8 @@ SHIFTS: list[tuple[str, str, int, Change]] = [
     ("bias of 1", "bias", 400, lambda errors: errors + 1),
     ("spread x4", "spread", 200, lambda errors: 4 * errors),
     ("spread x4", "spread", 100, lambda errors: 4 * errors),
+    ("spread x6", "spread", 100, lambda errors: 6 * errors),
+    ("spread x6", "spread", 50, lambda errors: 6 * errors),
 ]
 
 

@@ -151,6 +151,12 @@ def test_an_alarm_gives_the_size_and_kind_of_the_change(kind, scale, bias):
     assert isinstance(alarm, srcp.Alarm) and len(alarm) == 4 and alarm.ratio == found[0][0].ratio
 
 
+def test_a_leap_is_found_in_a_young_log():
+    runs = noise(60, 2, 150)
+    runs[:, 0, 100:] *= 8
+    assert np.mean([bool(alarms_of(errors)) for errors in runs]) >= 0.9
+
+
 def test_a_wild_value_is_no_alarm_and_hides_no_fault():
     runs = lfilter([1], [1, -0.5], noise(40, 2, 1000))
     runs[:, 0, 400], runs[:, 0, 700:] = 1e12, 5 * runs[:, 0, 700:]

@@ -99,7 +99,10 @@ def unprecedented(s: State, caution: float) -> tuple[int, float]:
         core_lead = core - s.past[CORE_RECORD, window]
         # A surge beats the record, by more where errors cluster or scatter, or the log is young.
         margin = 8 * clustering + 3.8 * s.past[SCATTER, window] + 1.85 * youth - 1.05 * brevity
-        shown = height - s.past[RECORD, window] > max(margin + first_week - 0.5, 0.1)
+        lead = height - s.past[RECORD, window]
+        shown = lead > max(margin + first_week - 0.5, 0.1)
+        if first_week:  # a leap of five or six times is too much even for a weekend
+            shown |= lead > 0.9 and excess > 1.35 + 0.5 * brevity + 2 * clustering
         if window < LASTING:
             # A bias keeps to one side, which a burst of spread does not.
             margin = 0.1 + 1.9 * youth + brevity + first_week
