@@ -4,7 +4,7 @@ import numpy as np
 
 from srcp.base.moments import on_the_clock
 from srcp.pipeline.cache import Arrays
-from srcp.scoring.metrics import batch_standard_error, has_status, interval_scores, scorable
+from srcp.scoring.metrics import has_status, interval_scores, scorable
 from srcp.scoring.results import Track
 
 CURVES = ("y", "y_hat", "radius", "upstream", "downstream", "a", "b", "q1", "q2")
@@ -40,8 +40,4 @@ def scores_and_curves(tracks: list[Track]) -> Arrays:
         arrays[f"ratio/{stage}"] = (total / by_seed[stage].mean(axis=0)).filled(np.nan)
     arrays |= {f"first/{n}": first[n].to_numpy() for n in ("y", "y_hat", "lower", "upper")}
     arrays["first/missed"] = tracks[0].missed
-    covered = first["covered"].to_numpy(float, na_value=np.nan)
-    arrays["batch_se/coverage"] = np.array(batch_standard_error(covered))
-    by_row = interval_scores(first, tracks[0].scoring.alpha)
-    arrays["batch_se/interval_score"] = np.array(batch_standard_error(by_row))
     return arrays | {"time": on_the_clock(first.index)}
