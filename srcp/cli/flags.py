@@ -87,7 +87,12 @@ def _method_flags(parser: argparse.ArgumentParser, default: str) -> Any:
     add("--horizon", type=int, metavar="H", help="rows until an outcome is known (default: 1)")
     add("--floor", type=float, metavar="X", help="no bound lies below this")
     add("--cap", type=float, metavar="X", help="no bound lies above this")
-    add("--level", type=float, default=0.01, help="the chance of a false alarm (default: 0.01)")
+    add(
+        "--level",
+        type=float,
+        default=0.01,
+        help="the chance of a false alarm on independent errors (default: 0.01)",
+    )
     return add
 
 

@@ -89,7 +89,7 @@ def intervals(
         floor: No bound lies below it.
         cap: No bound lies above it.
         side: "upper" or "lower" spends all misses on one bound.
-        level: The chance of a false alarm in a series.
+        level: The chance of a false alarm in a series whose errors are independent.
         timezone: The zone of times that carry no offset.
         state: A path to carry on from and to update, so that a night costs only its own rows.
         restate: Take values that differ from those already used, and learn their series again.
