@@ -16,7 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from srcp.base.paths import shipped
-from srcp.pipeline import keys
+from srcp.pipeline import keys, protocols
 from srcp.pipeline.targets import Config, build
 
 __all__ = ["Config", "build", "compose", "resolved"]
@@ -27,6 +27,7 @@ OmegaConf.register_new_resolver(
 OmegaConf.register_new_resolver(
     "excess", lambda value, bar: max(round(value - bar, 12), 0.0), replace=True
 )
+protocols.register()
 
 
 def compose(overrides: Sequence[str]) -> Config:

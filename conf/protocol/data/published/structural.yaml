@@ -1,6 +1,0 @@
-# @package _global_
-data:
-  warmup: 101
-protocol:
-  sr_adaptive:
-    test_size: 75

@@ -1,2 +1,0 @@
-# @package method
-scale: ${protocol.ocid_scale}

@@ -1,2 +1,0 @@
-# @package method
-quantile: linear

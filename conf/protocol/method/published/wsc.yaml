@@ -1,2 +1,0 @@
-# @package method
-rho: ${protocol.rho}

@@ -1,2 +1,0 @@
-# @package model
-pass_on: class

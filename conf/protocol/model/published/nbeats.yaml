@@ -1,3 +1,0 @@
-# @package model
-upstream:
-  relative: false
