@@ -61,10 +61,11 @@ def insert(tree: Floats, root: int, node: int, value: float, rho: float = 1.0) -
             at += value >= here[KEYS + at + 1]
         _add_one(here, at)
         here = tree[int(here[CHILDREN + at])]
-    at = _count_reached(here[KEYS:], int(here[SIZE]), value)
+    size = int(here[SIZE])
+    at = _count_reached(here[KEYS:], size, value)
     if rho != 1.0:
-        _make_way(here, MASSES, at, _before(here, at))
-    _make_way(here, KEYS, at, value)
+        _make_way(here[MASSES:], size, at, _before(here, at))
+    _make_way(here[KEYS:], size, at, value)
     here[SIZE] += 1.0
     if rho != 1.0:
         _add_one(here, at)
@@ -173,9 +174,8 @@ def _new_node(tree: Floats, inner: float, now: int) -> int:
 
 
 @kernel
-def _make_way(here: Floats, part: int, at: int, value: float) -> None:
-    entries = here[part:]
-    for moved in range(int(here[SIZE]), at, -1):
+def _make_way(entries: Floats, size: int, at: int, value: float) -> None:
+    for moved in range(size, at, -1):
         entries[moved] = entries[moved - 1]
     entries[at] = value
 
@@ -192,7 +192,8 @@ def _split(tree: Floats, parent: Floats, at: int, now: int, rho: float) -> None:
             upper[MASSES + entry] = lower[MASSES + half + entry] - stays
             upper[CHILDREN + entry] = lower[CHILDREN + half + entry]
     lower[SIZE] = upper[SIZE] = half
-    _make_way(parent, KEYS, at + 1, upper[KEYS])
-    _make_way(parent, MASSES, at, _before(parent, at) + stays)
-    _make_way(parent, CHILDREN, at + 1, float(node))
+    size = int(parent[SIZE])
+    _make_way(parent[KEYS:], size, at + 1, upper[KEYS])
+    _make_way(parent[MASSES:], size, at, _before(parent, at) + stays)
+    _make_way(parent[CHILDREN:], size, at + 1, float(node))
     parent[SIZE] += 1.0
