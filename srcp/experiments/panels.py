@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from srcp.experiments.cells import Cell
 from srcp.output import style
@@ -37,6 +38,7 @@ def half_width(axes: Axes, cells: list[Cell]) -> None:
 def coverage(axes: Axes, cells: list[Cell]) -> None:
     _curves(axes, cells, lambda cell: cell.arrays["sliding_coverage"].mean(axis=0))
     style.draw_target(axes, cells[0].alpha, cells[0].window)
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.045))  # or there may be a tick at 105%
 
 
 def intervals(axes: Axes, cells: list[Cell]) -> None:
@@ -45,6 +47,8 @@ def intervals(axes: Axes, cells: list[Cell]) -> None:
     style.draw_intervals(axes, arrays["time"], rows)
     _finish_timeline(axes, cells)
     scores = f"coverage {arrays['coverage'][0]:.3f}, half-width {arrays['mean_half_width'][0]:.3g}"
+    if rate := arrays["abstention_rate"][0]:
+        scores += f", abstains on {rate:.0%}"
     axes.set_title(f"{axes.get_title('left')}: {scores}")
 
 
@@ -109,6 +113,8 @@ def _curves(axes: Axes, cells: list[Cell], curve: Callable[[Cell], np.ndarray]) 
     for cell in cells:
         ours = cell.method.startswith("sr")
         look: Any = {"linewidth": 1.5 if ours else 1.0, "zorder": 3 if ours else 2}
+        if ours and cell.method not in COLOURS:  # a variant would hide the method beneath it
+            look |= {"linewidth": 0.8, "linestyle": (0, (3, 2))}
         axes.plot(
             cell.arrays["time"], curve(cell), color=_colour(cell.method), label=cell.method, **look
         )
@@ -117,7 +123,8 @@ def _curves(axes: Axes, cells: list[Cell], curve: Callable[[Cell], np.ndarray]) 
 
 def _by_stage(axes: Axes, cell: Cell, *names: str) -> None:
     for (stage, colour), name in zip(style.STAGE_COLOURS.items(), names, strict=True):
-        axes.plot(cell.arrays["time"], cell.arrays[name], color=colour, label=stage)
+        width = 2.2 if stage == "upstream" else 0.9  # both show where they are equal
+        axes.plot(cell.arrays["time"], cell.arrays[name], color=colour, label=stage, lw=width)
     _finish_timeline(axes, [cell])
 
 
@@ -131,7 +138,13 @@ def _finish_timeline(axes: Axes, cells: list[Cell]) -> None:
         label = f"{cell.method} abstained" if len(cells) > 1 else "abstained"
         style.rug(axes, at, label, colour, lane, shade)
     axes.margins(y=0.06 + 0.04 * len(abstaining))
-    style.label_time(axes, cells[0].arrays["time"])
+    time = cells[0].arrays["time"]
+    axes.set_xlim(time[0], time[-1])  # or a sliding window's late start would shift the axis
+    style.label_time(axes, time)
+    if time.dtype.kind == "M":
+        locator = AutoDateLocator(minticks=3, maxticks=7)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
 
 
 def _by_method(cells: list[Cell]) -> dict[str, list[Cell]]:

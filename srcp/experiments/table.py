@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from srcp.base.errors import InputError
-from srcp.base.paths import shipped
 from srcp.experiments.cells import Cell
+from srcp.experiments.judging import Printed, printed_values, rule_text, tolerance
 from srcp.output import tables
 from srcp.pipeline.config import Config
 
 KEYS = ["setting", "method", "metric"]
-COLUMNS = ["protocol", *KEYS, "mean", "sd", "abstention_rate", "paper_mean", "paper_sd", "agrees"]
+COLUMNS = [
+    *("protocol", *KEYS, "mean", "sd", "abstention_rate", "paper_mean", "paper_sd", "agrees"),
+    *("tolerance", "low", "high", "in_range", "cause", "why"),
+]
 COMPARED_PROTOCOL = "published"
 LEGEND = (
     "Mean ± standard deviation over seeds. `coverage` counts an abstention as a miss. "
@@ -24,43 +28,68 @@ LEGEND = (
 
 
 def agrees(metric: str, mean: float, paper_mean: float, paper_sd: float) -> bool:
-    """Within 2 printed standard deviations, or else 0.02 of a coverage and 5% of a half-width."""
+    """Release 0.1's loose rule, kept for its callers. The tables use `judging.tolerance`."""
     floor = 0.02 if "coverage" in metric else 0.05 * abs(paper_mean)
     return abs(mean - paper_mean) <= max(floor, 0 if math.isnan(paper_sd) else 2 * paper_sd) + 1e-12
 
 
 def table_files(experiment: Config, cells: list[Cell]) -> tuple[dict[str, bytes], pd.DataFrame]:
-    """The table's files, and its rows as text."""
-    paper = _paper_values(experiment["name"])
-    rows = []
+    """The table's files, and its rows."""
+    paper, runs = printed_values(experiment["name"]), experiment.get("paper_runs", 50)
+    cells, rows = _pooled(cells) if runs is None else cells, []
     for cell in cells:
         for metric, by_seed in _measures(experiment, cell, cells):
             key = cell.setting, cell.method, metric
             printed = paper.pop(key, None) if cell.protocol == COMPARED_PROTOCOL else None
-            rows.append(_row(cell, metric, pd.Series(by_seed), printed))
+            rows.append(_row(cell, metric, pd.Series(by_seed), printed, runs))
     ran = {cell.setting for cell in cells if cell.protocol == COMPARED_PROTOCOL}
     if lacking := [key for key in paper if key[0] in ran]:
         raise InputError(f"No result for the paper's cell {lacking[0]}, so no table was made.")
     frame = pd.DataFrame(rows)
-    text = _as_text(frame)
-    count = f"{agreement(frame)}\n\n" if frame["agrees"].notna().any() else ""
+    text = _as_text(frame, ranges=runs is None)
+    seeds, title = len(cells[0].arrays["coverage"]), experiment["title"]
+    count = f"{rule_text(seeds, runs)} {agreement(frame)}\n\n" if frame["printed"].any() else ""
     parts = {name: rows.drop(columns="protocol") for name, rows in text.groupby("protocol")}
     parts = {name: rows.loc[:, (rows != "").any()] for name, rows in parts.items()}
     body = "\n".join(f"## {name}\n\n{tables.markdown(rows)}" for name, rows in parts.items())
-    seeds = len(cells[0].arrays["coverage"])
-    title = experiment["title"]
     return {
         "table.csv": tables.as_csv(frame[COLUMNS]),
         "table.md": f"# {title}\n\nSeeds: {seeds}. {LEGEND}\n\n{count}{body}".encode(),
         "table.tex": "\n".join(
-            tables.latex(r, f"{title} ({n})") for n, r in parts.items()
+            tables.latex(rows.drop(columns="why", errors="ignore"), f"{title} ({name})")
+            for name, rows in parts.items()
         ).encode(),
     }, frame
 
 
 def agreement(frame: pd.DataFrame) -> str:
-    judged = frame["agrees"].dropna()
-    return f"{int(judged.sum())} of the paper's {len(judged)} printed numbers agree."
+    judged, ranged = frame["agrees"].dropna(), frame.get("in_range", pd.Series()).dropna()
+    counts = [
+        f"{int(verdicts.sum())} of the paper's {len(verdicts)} {claim}."
+        for verdicts, claim in (
+            (judged, "printed numbers agree"),
+            (ranged, "stock numbers lie in our range over networks"),
+        )
+        if len(verdicts)
+    ]
+    return " ".join(counts) or "No printed number is judged: that takes two seeds or more."
+
+
+def _pooled(cells: list[Cell]) -> list[Cell]:
+    """Real data runs once a job. Join the jobs that differ only in the model's seed."""
+    groups: dict[tuple[str, ...], list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault((cell.protocol, cell.setting, cell.method, cell.step), []).append(cell)
+    return [
+        replace(
+            group[0],
+            arrays={
+                name: np.concatenate([np.atleast_1d(cell.arrays[name]) for cell in group])
+                for name in group[0].arrays
+            },
+        )
+        for group in groups.values()
+    ]
 
 
 def _measures(experiment: Config, cell: Cell, cells: list[Cell]) -> Iterator[tuple[str, Any]]:
@@ -79,46 +108,63 @@ def _measures(experiment: Config, cell: Cell, cells: list[Cell]) -> Iterator[tup
         yield f"fall_in_{metric}", beside[falls["from"]].arrays[metric] - cell.arrays[metric]
 
 
-def _row(cell: Cell, metric: str, by_seed: pd.Series, printed: Any) -> dict[str, Any]:
-    mean, sd = float(by_seed.mean()), float(by_seed.std())
-    paper_mean, paper_sd = printed or (np.nan, np.nan)
+def _row(
+    cell: Cell, metric: str, by_seed: pd.Series, printed: Printed | None, runs: int | None
+) -> dict[str, Any]:
+    paper = printed or Printed()
+    ours = {
+        "mean": by_seed.mean(),
+        "sd": by_seed.std(),
+        "low": by_seed.min(),
+        "high": by_seed.max(),
+    }
+    ours = {name: round(float(value), 6) for name, value in ours.items()}
+    allowed, agreed, in_range = math.nan, None, None
+    if not math.isnan(paper.mean) and len(by_seed) > 1:
+        if runs is None:
+            in_range = ours["low"] <= paper.mean <= ours["high"]
+        else:
+            allowed = round(tolerance(ours["sd"], len(by_seed), runs), 6)
+            agreed = abs(ours["mean"] - paper.mean) <= allowed
+    missed = agreed is False or in_range is False
     return {
         "protocol": cell.protocol,
         "setting": cell.setting,
         "method": cell.method,
         "metric": metric,
-        "mean": round(mean, 6),
-        "sd": round(sd, 6),
+        **ours,
         "abstention_rate": round(float(cell.arrays["abstention_rate"].mean()), 6),
-        "paper_mean": paper_mean,
-        "paper_sd": paper_sd,
-        "agrees": None if math.isnan(paper_mean) else agrees(metric, mean, paper_mean, paper_sd),
+        "paper_mean": paper.mean,
+        "paper_sd": paper.sd,
+        "agrees": agreed,
+        "tolerance": allowed,
+        "in_range": in_range,
+        "cause": paper.cause if missed else "",
+        "why": paper.why if missed else "",
         "printed": printed is not None,
         "silent_seeds": int(by_seed.isna().sum()),
     }
 
 
-def _paper_values(name: str) -> dict[tuple[str, str, str], tuple[float, float]]:
-    path = shipped(f"experiments/{name}/paper.csv")
-    if not path.exists():
-        return {}
-    return {(s, m, metric): (mean, sd) for s, m, metric, mean, sd in pd.read_csv(path).to_numpy()}
-
-
-def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
+def _as_text(frame: pd.DataFrame, ranges: bool) -> pd.DataFrame:
     def spread(mean: float, sd: float) -> str:
         if math.isnan(mean):
             return "NA"
         return f"{mean:.4g}" if math.isnan(sd) else f"{mean:.4g} ± {sd:.2g}"
 
-    rows = frame.to_dict("records")
+    rows, words = frame.to_dict("records"), {True: "yes", False: "no"}
     return frame[["protocol", *KEYS]].assign(
         ours=[spread(row["mean"], row["sd"]) for row in rows],
+        range=[f"{row['low']:.3g} to {row['high']:.3g}" if ranges else "" for row in rows],
         abstains=[
             f"{row['abstention_rate']:.1%}"
             + (f" ({row['silent_seeds']} seeds left out)" if row["silent_seeds"] else "")
             for row in rows
         ],
         paper=[spread(r["paper_mean"], r["paper_sd"]) if r["printed"] else "" for r in rows],
-        agrees=[{True: "yes", False: "no"}.get(row["agrees"], "") for row in rows],
+        tolerance=["" if math.isnan(r["tolerance"]) else f"{r['tolerance']:.2g}" for r in rows],
+        agrees=[words.get(row["agrees"], "") for row in rows],
+        **{"in range": [words.get(row["in_range"], "") for row in rows]},
+        cause=frame["cause"],
+        why=frame["why"],
     )
