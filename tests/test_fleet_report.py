@@ -14,7 +14,7 @@ from srcp.output.fleet.answers import answers
 from srcp.scoring.fleet_review import coverage_limits, review
 
 from fleets import DAYS, HOSTILE, alarms, fleet
-from helpers import CASES, compiled_with, python
+from helpers import CASES, EXAMPLE, compiled_with, python
 
 
 def data_of(html):
@@ -160,3 +160,10 @@ def test_a_verdict_that_rests_on_one_row_says_so():
     table = pd.read_csv(CASES / "outlier_share.csv").assign(ds=DAYS[:400])
     _, attention, stage = answers(srcp.intervals(table).fleet)
     assert stage.answer == "Upstream, but for one row." and "one row" in attention.named[0][1]
+
+
+@compiled_with("auto")
+def test_a_recent_alarm_names_the_stage_of_a_lone_series():
+    made = srcp.intervals(EXAMPLE).fleet
+    assert answers(made)[2].answer == "Now upstream."
+    assert data_of(report_html(made))["series"]["mend"] == ["now upstream"]

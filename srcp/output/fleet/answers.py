@@ -112,7 +112,9 @@ def _attention(fleet: Fleet, judged: Review) -> tuple[str, str, str]:
     elif len(fleet.stages):
         detail = f"{detail} No stage raised an alarm.".strip()
     if len(fleet.stages) and (young := too_young_for_alarms(fleet)):
-        detail += f" In {count(young, 'series')} the history is too short for most alarms."
+        detail += (
+            f" In {count(young, 'series')} the history is too short for a mild change to alarm."
+        )
     if needy:
         answer = f"{needy:,} of {len(series):,} series." if len(series) > 1 else "This one does."
         return answer, detail, "warn"
@@ -133,25 +135,28 @@ def _stage(fleet: Fleet, judged: Review) -> tuple[str, str]:
             "prediction from the true x.",
         )
     if len(judged.series) == 1 and fleet.stages["gain"].notna().all():
-        return _only_series(fleet.stages.set_index("stage"), bool(judged.series.outlier.iloc[0]))
+        return _only_series(fleet.stages.set_index("stage"), judged.series.iloc[0])
     answer, detail = fleet_stage_verdict(fleet.stages)
     answer = answer.removeprefix("The stage to mend first is ")  # the question says as much
     return answer[0].upper() + answer[1:], detail
 
 
-def _only_series(stages: pd.DataFrame, outlier: bool) -> tuple[str, str]:
+def _only_series(stages: pd.DataFrame, series: pd.Series) -> tuple[str, str]:
     def effects(column: str) -> str:
         inputs, model = (effect(stages[column][stage]) for stage in STAGES)
         return f"perfect inputs would {inputs}, and a perfect downstream model would {model}."
 
     low, high = (stages.loc[list(STAGES), [end]].to_numpy().T for end in ("gain_low", "gain_high"))
     advised, detail = str(advice(low, high)[0]), f"Of the error, {effects('gain')}"
-    if outlier:
+    if series.outlier:
         detail += f" Without its worst row, {effects('gain_without_worst')}"
         if (without := stages["gain_without_worst"].idxmax()) != stages["gain"].idxmax():
             return f"{str(without).capitalize()}, but for one row.", detail
     elif stages["recent_gain"].notna().all():
         detail += f" On recent rows, {effects('recent_gain')}"
+        recent = stages["recent_gain"]
+        if series.alarmed and series.alarm_stage == recent.idxmax() != advised and recent.max() > 0:
+            advised = f"now {series.alarm_stage}"
     return f"{advised.capitalize()}.", detail
 
 
