@@ -8,10 +8,9 @@ from typing import NoReturn
 
 import srcp
 from srcp.base.errors import InputError
-from srcp.base.paths import cache_folder, config_names
+from srcp.base.paths import cache_folder
 from srcp.cli import flags
-
-GROUPS = {"tables": ("table_", "text_"), "figures": ("figure_",)}
+from srcp.cli.reproduce import GROUPS, reproduce
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -59,18 +58,7 @@ def _dispatch(argv: list[str]) -> None:
 
         print(*(path.resolve() for path in fetch(arguments.name).values()), sep="\n")
     else:
-        _reproduce(arguments.what, arguments.skip, arguments.overrides)
-
-
-def _reproduce(what: str, skip: list[str], overrides: list[str]) -> None:
-    """One process for all the sweeps, so that they share their start-up and their workers."""
-    from srcp.cli.hydra_app import launch
-
-    names = config_names("experiment")
-    for group in GROUPS if what == "all" else [what]:
-        for name in names:
-            if name.startswith(GROUPS[group]) and name not in skip:
-                launch(["-m", f"experiment={name}", *overrides])
+        reproduce(arguments.what, arguments.skip, arguments.overrides)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -89,10 +77,10 @@ def _parser() -> argparse.ArgumentParser:
         commands.add_parser("calibrate", help="replay one method over a log, with all its columns")
     )
     commands.add_parser("run", help="the pipeline: srcp run method=aci data=macro")
-    reproduce = commands.add_parser("reproduce", help="rebuild the paper's tables or figures")
-    reproduce.add_argument("what", choices=[*GROUPS, "all"])
-    reproduce.add_argument("overrides", nargs="*", help="for every sweep, as in seeds=5")
-    reproduce.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="experiments")
+    rebuild = commands.add_parser("reproduce", help="rebuild the paper's tables or figures")
+    rebuild.add_argument("what", choices=[*GROUPS, "all"])
+    rebuild.add_argument("overrides", nargs="*", help="for every sweep, as in seeds=5")
+    rebuild.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="experiments")
     data = commands.add_parser("data", help="download a data set: srcp data fetch automobile")
     data.add_argument("action", choices=["fetch"])
     data.add_argument("name", help="automobile, stocks, real, or the name of one real pipeline")
