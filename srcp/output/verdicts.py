@@ -132,9 +132,8 @@ def fleet_alarm_verdict(
     if alarms.empty:
         return f"No alarm in {_counted(series_count, unit)}.", f"{by_chance}."
     upstream = int((alarms["stage"] == STAGES[0]).sum())
-    within = (
-        ", which could explain this count" if _poisson_tail(len(alarms), chance) > SURPRISE else ""
-    )
+    usual = _poisson_tail(len(alarms), chance) > SURPRISE
+    within = ". That could explain their number, so judge each by its size" if usual else ""
     largest = alarms.nlargest(MOST_NAMED, "ratio").to_dict("records")
     detail = (
         f"Alarms: {upstream:,} upstream, {len(alarms) - upstream:,} downstream. "

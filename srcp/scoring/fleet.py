@@ -27,7 +27,7 @@ class Fleet:
             Empty without `y_given_x`.
         alarms: series, stage, time, start_time, ratio, kind, evidence, and age (the series'
             outcomes since the alarm).
-        chance_alarms: How many series would have an alarm by chance alone.
+        chance_alarms: How many alarms chance alone would bring.
         latest: Each series' next interval: series, time, step, y_hat, status, and lower and upper
             at the widest target; and watched, the outcomes that its alarms have seen.
         history: Given names and a count, the newest forecast of each series' last so many

@@ -11,6 +11,7 @@ from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 
 WORTH_A_FLOOR = 0.05  # the share of negative lower bounds from which a floor is suggested
+NEGLIGIBLE = 1e-50  # the bounds of an all-zero series lie a hair from 0
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Limits:
     def count(self, y: Floats, lower: Floats) -> np.ndarray:
         """What `notes` needs. The counts of a table's parts add up."""
         finite = np.isfinite(lower)
-        marks = y < self.low, y > self.high, y < 0, y >= 0, finite & (lower < 0), finite
+        marks = y < self.low, y > self.high, y < 0, y >= 0, finite & (lower < -NEGLIGIBLE), finite
         return np.array([np.count_nonzero(mark) for mark in marks])
 
     def notes(self, counts: np.ndarray) -> list[str]:
