@@ -22,10 +22,12 @@ EXPERIMENTS = sorted(path.stem for path in (ROOT / "conf/experiment").glob("*.ya
 SMALL = ["run", "-m", "experiment=text_retraining", "seeds=2"]
 ONE_JOB = [*SMALL, "protocol=strict"]
 IN_PROCESS = "hydra/launcher=basic"
-# Our own experiments are large, so one setting of each kind stands for the rest.
+# In the largest sweeps, two values of a key stand for the rest.
 FEWER = {
     "leaderboard": ["setting=nyc_deaths,structural_late", "experiment.peers=[]"],
     "retraining_policies": ["setting=nyc_deaths,small_shifts"],
+    "table_stocks": ["seed=0,1"],
+    **{name: ["alpha=0.1,0.3"] for name in EXPERIMENTS if name.startswith("figure_tradeoff")},
 }
 sweeps = pytest.mark.xdist_group("sweeps")
 
@@ -117,7 +119,7 @@ def test_every_launcher_gives_the_same_table_from_a_shared_cache(command, cache)
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_resumes(command, cache, how):
-    sweep = ["run", "-m", "experiment=table_adaptive_k", "seeds=4"]
+    sweep = ["run", "-m", "experiment=table_adaptive_k", "protocol=strict", "seeds=10"]
     process = spawn(*sweep, "hydra.sweep.dir=out")
     assert any("done" in line for line in process.stderr)
     os.killpg(process.pid, how)
@@ -148,7 +150,7 @@ def test_every_experiment_runs(command, here, hasty, name):
     text = (ROOT / f"conf/experiment/{name}.yaml").read_text()
     fewer = FEWER.get(name, [])
     for data in ("automobile", "stocks", "nyc_deaths"):
-        if data in (str(fewer) if fewer else text):
+        if data in (str(fewer) if "setting=" in str(fewer) else text):
             need_data(data)
     command("run", "-m", f"experiment={name}", "seeds=2", "hydra.sweep.dir=out", IN_PROCESS, *fewer)
     committed = {path.name for path in (ROOT / "experiments" / name).iterdir()} - {"paper.csv"}
