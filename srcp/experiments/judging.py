@@ -1,6 +1,7 @@
 """Whether a result of ours agrees with a number that the paper prints."""
 
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -25,8 +26,13 @@ def printed_values(name: str) -> dict[tuple[str, str, str], Printed]:
     path = shipped(f"experiments/{name}/paper.csv")
     if not path.exists():
         return {}
-    rows = pd.read_csv(path).fillna({"cause": "", "why": ""}).to_numpy()
+    rows = read_with_causes(path).to_numpy()
     return {(setting, method, metric): Printed(*rest) for setting, method, metric, *rest in rows}
+
+
+def read_with_causes(path: Path) -> pd.DataFrame:
+    """A paper.csv or table.csv, with `cause` and `why` as text even where they are blank."""
+    return pd.read_csv(path, dtype={"cause": str, "why": str}).fillna({"cause": "", "why": ""})
 
 
 def tolerance(sd: float, seeds: int, paper_runs: int) -> float:

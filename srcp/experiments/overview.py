@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from srcp.experiments.judging import read_with_causes
 from srcp.experiments.table import KEYS, agreement
 from srcp.output import style, tables
 
@@ -22,7 +23,10 @@ SHORT = {"mean_half_width": "half-width", "sd_half_width": "its deviation"}
 def compared_rows(folders: Mapping[str, Path]) -> pd.DataFrame:
     """The judged rows of each folder's table.csv. `table` is its title, as in "Table 3: ..."."""
     rows = pd.concat(
-        [pd.read_csv(folder / "table.csv").assign(table=name) for name, folder in folders.items()]
+        [
+            read_with_causes(folder / "table.csv").assign(table=name)
+            for name, folder in folders.items()
+        ]
     )
     rows = rows[rows["agrees"].notna() | rows["in_range"].notna()]
     return rows.assign(
@@ -36,7 +40,7 @@ def overview_files(rows: pd.DataFrame, pdf: bool = False) -> dict[str, bytes]:
         {"table": title, "result": agreement(own)}
         for title, own in rows.groupby("table", sort=False)
     )
-    missed = rows[~rows["met"]].fillna({"cause": "", "why": ""})
+    missed = rows[~rows["met"]]
     misses = missed[["number", *KEYS]].assign(
         ours=missed["mean"].map("{:.4g}".format),
         paper=missed["paper_mean"].map("{:.4g}".format),
