@@ -63,6 +63,17 @@ def say(what: str, figure: str) -> None:
     print(f"| {what} | {figure} |", flush=True)
 
 
+def two_core_gain() -> float:
+    """A virtual machine's cores may be shared with others, which bounds any gain."""
+
+    def loops(count: int) -> None:
+        command = [sys.executable, "-c", "sum(x for x in range(10**8))"]
+        for process in [subprocess.Popen(command) for _ in range(count)]:
+            process.wait()
+
+    return 2 * best_time(lambda: loops(1), 1) / best_time(lambda: loops(2), 1)
+
+
 def whole(folder: Path) -> None:
     source, out = folder / "in.parquet", folder / "out"
     flags = "--out", out, "--format", "parquet"
@@ -76,6 +87,7 @@ def whole(folder: Path) -> None:
     say("over Arrow's reading and writing alone", f"{full.seconds / arrow:.1f} times {arrow:.2f} s")
     say("peak memory", f"{full.peak_bytes / 1e9:.2f} GB")
     say("one core over all", f"{run(source, *flags, '--jobs', 1).seconds / full.seconds:.2f} times")
+    say("what this machine's two cores give two plain loops", f"{two_core_gain():.2f} times")
     for what, tenth in zip(("rows", "series"), tenths, strict=True):
         say(f"over a tenth of the {what}", f"{full.seconds / tenth.seconds:.1f} times")
     pyarrow.csv.write_csv(pq.read_table(source), folder / "in.csv")

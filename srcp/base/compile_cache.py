@@ -49,7 +49,7 @@ class CompileCache:
             content = path.read_bytes()
             if hashlib.sha256(content[DIGEST_BYTES:]).digest() == content[:DIGEST_BYTES]:
                 return CompileResult._rebuild(context, *pickle.loads(content[DIGEST_BYTES:]))
-        _say("compiling, a few seconds for each method; later runs reuse the result.")
+        _say("compiling, which may take half a minute; later runs reuse the result.")
         return None
 
     def save_overload(self, sig: Any, compiled: Any) -> None:
@@ -85,6 +85,8 @@ class CompileCache:
 def _describe(value: Any, names: list[str], seen: set[int]) -> Iterator[str]:
     """All that the compiler reads of `value`, of which the calling code uses these `names`."""
     value = getattr(value, "py_func", value)
+    if type(value).__module__.startswith("numba."):  # an intrinsic wraps its definition
+        value = getattr(value, "__wrapped__", value)
     if isinstance(value, ModuleType):
         yield value.__name__
         for name in names if value.__name__.startswith("srcp.") else ():
@@ -92,9 +94,9 @@ def _describe(value: Any, names: list[str], seen: set[int]) -> Iterator[str]:
                 yield from _describe(vars(value)[name], [], seen)
     elif isinstance(value, FunctionType):
         yield f"{value.__module__}.{value.__qualname__}"
-        if not value.__module__.startswith("srcp."):
+        if not value.__module__.startswith(("srcp.", "numba.")):
             raise _Foreign
-        if id(value) not in seen:
+        if id(value) not in seen and value.__module__.startswith("srcp."):
             seen.add(id(value))
             yield from _describe_function(value, seen)
     elif isinstance(value, np.ndarray):

@@ -43,6 +43,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", **_OPTIONS)(function))
 
 
+def viewer(function: Function) -> Function:
+    """A kernel that returns a view of memory which it does not own."""
+    return cast(Function, numba.njit(**({**_OPTIONS, "_nrt": True} if _TUNED else {}))(function))
+
+
 def entry_point(function: Function, owner: str) -> Function:
     """Compile a function that Python calls, named after `owner`. Threads may run it at once."""
     function.__qualname__ = f"{owner}.{function.__name__}"

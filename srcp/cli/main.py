@@ -1,9 +1,11 @@
 """The command line. Heavy imports wait until a command needs them, so that --help is quick."""
 
 import argparse
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 import srcp
@@ -49,7 +51,8 @@ def _dispatch(argv: list[str]) -> None:
         flags.settle(arguments)
         calibrate(arguments)
     elif arguments.command == "intervals":
-        from srcp.cli.intervals import run
+        with _quick_start():
+            from srcp.cli.intervals import run
 
         flags.settle(arguments)
         run(arguments)
@@ -59,6 +62,19 @@ def _dispatch(argv: list[str]) -> None:
         print(*(path.resolve() for path in fetch(arguments.name).values()), sep="\n")
     else:
         reproduce(arguments.what, arguments.skip, arguments.overrides)
+
+
+@contextmanager
+def _quick_start() -> Iterator[None]:
+    """Spare a short run the garbage collector's passes over the imports, and idle BLAS threads."""
+    if "numpy" in sys.modules:  # called from a program, whose process this is
+        yield
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 class _Parser(argparse.ArgumentParser):

@@ -1,8 +1,10 @@
 """Every series of a log through its night, on all cores."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +16,15 @@ from srcp.base.threads import in_order
 from srcp.tables import rows as layout
 from srcp.tables.answers import Answers
 from srcp.tables.log import Log
-from srcp.tables.night import REMARKS, Night, Rules
+from srcp.tables.night import REMARKS, Night, Rules, stage
 from srcp.tables.progress import TooManySteps
 from srcp.tables.settings import MOST_STEPS
 from srcp.tables.settling import NEWEST_TIME, SETTLED_THROUGH
 from srcp.tables.store import Store
 from srcp.tables.summaries import Summary, summary_of
 
-BLOCK_ROWS, BLOCK_SERIES = 30_000, 64  # of one thread's turn
+BLOCK_ROWS, BLOCK_SERIES = 100_000, 128  # of one thread's turn
+BATCH_BYTES = 2**26  # of the methods' memory at once, which far steps make large
 ROWS_WORTH_A_BAR = 500_000
 
 
@@ -43,6 +46,16 @@ class Remarks:
         ]
 
 
+class _Begun(NamedTuple):
+    """A series' night, its rows' positions, and its newest chunk of history and time."""
+
+    label: str
+    night: Night
+    at: np.ndarray
+    newest: int
+    through: float
+
+
 @dataclass
 class Engine:
     log: Log
@@ -51,6 +64,7 @@ class Engine:
     answers: Answers
     remarks: Remarks
     quiet: bool = False
+    _turn: Any = field(default_factory=threading.Lock)
 
     def run(self, codes: Sequence[int], store: Store | None) -> dict[str, Summary]:
         """These series of the log. Returns their summaries, with all others that `store` has."""
@@ -62,21 +76,11 @@ class Engine:
             }
             work += [(label, None) for label in sorted(beyond - set(self.log.labels))]
         blocks = list(self._blocks(work))
-        done = in_order(
-            lambda block: [self._night(name, code, store) for name, code in block],
-            blocks,
-            self.jobs,
-        )
+        done = in_order(lambda block: self._run_block(block, store, summaries), blocks, self.jobs)
         long = len(self.log.codes) >= ROWS_WORTH_A_BAR and not self.quiet
         try:
             for _ in track(blocks, "Issuing intervals") if long else blocks:
-                for label, remarks, summary, keep in next(done):
-                    for kind, times in remarks.items():
-                        self.remarks.add(kind, times.shape[1], self._examples(label, times))
-                    if keep is not None:
-                        keep()
-                    elif summary is not None:
-                        summaries[label] = summary
+                next(done)
         finally:
             done.close()  # no thread may outlive the store
         return summaries
@@ -92,10 +96,27 @@ class Engine:
         if block:
             yield block
 
-    def _night(
-        self, label: str, code: int | None, store: Store | None
-    ) -> tuple[str, dict[str, Floats], Summary | None, Callable[[], None] | None]:
-        """The last item writes to the store, and is left to one thread to keep the order."""
+    def _run_block(
+        self,
+        block: list[tuple[str, int | None]],
+        store: Store | None,
+        summaries: dict[str, Summary],
+    ) -> None:
+        """One thread at a time runs Python, and gives up its turn for the compiled work."""
+        waiting = block[::-1]
+        while waiting:
+            begun, room = [], BATCH_BYTES
+            with self._turn:
+                while waiting and room > 0:
+                    begun.append(one := self._begin(*waiting.pop(), store))
+                    room -= self.rules.engine.bytes_for(one.night.work) if one.night.work else 0
+                compiled = stage([one.night for one in begun], self.rules)
+            compiled()
+            with self._turn:
+                for one in begun:
+                    self._end(one, store, summaries)
+
+    def _begin(self, label: str, code: int | None, store: Store | None) -> _Begun:
         settings, at = self.rules.settings, np.empty(0, np.int64)
         rows = none = layout.blank(levels := len(settings.coverages), 0)
         if code is not None:
@@ -108,26 +129,29 @@ class Engine:
 
         night = Night(self.rules, rows, progress, history)
         try:
-            night.run()
+            night.begin()
         except TooManySteps as error:
             far = at[rows[layout.TIME] == error.args[0]]
             raise LimitExceeded(
                 f"{self.log.name_rows(far) if len(far) else repr(label)}: the time is beyond the "
                 f"limit of {MOST_STEPS:,} steps after the cutoff. Check both for a slip."
             ) from None
-        self.answers.fill(at, rows)
-        before = None if store is None else store.summaries.get(label)
-        summary = None if night.progress is None else summary_of(night, before)
-        if store is None or not (progress or night.progress):
-            return label, night.remarks, summary, None
+        return _Begun(label, night, at, newest, through)
 
-        def keep() -> None:
+    def _end(self, begun: _Begun, store: Store | None, summaries: dict[str, Summary]) -> None:
+        label, night, at, newest, through = begun
+        night.end()
+        self.answers.fill(at, night.rows)
+        for kind, times in night.remarks.items():
+            self.remarks.add(kind, times.shape[1], self._examples(label, times))
+        summary = None if night.progress is None else summary_of(night, summaries.get(label))
+        if store is None and summary is not None:
+            summaries[label] = summary
+        elif store is not None and (summary is not None or night.relearned):
             if night.relearned:
                 store.forget(label, newest)
-            link = (-1, -math.inf) if night.relearned else (newest, through)
-            store.put(label, night.progress, summary, store.append(*link, night.settled))
-
-        return label, night.remarks, summary, keep
+                newest, through = -1, -math.inf
+            store.put(label, night.progress, summary, store.append(newest, through, night.settled))
 
     def _examples(self, label: str, times: Floats) -> list[str]:
         first = np.unique(times[0], return_index=True)[1][:4]

@@ -2,12 +2,13 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 
+from srcp.base.batches import Batch, cube, matrix, vector
 from srcp.base.checks import Floats
 from srcp.base.jit import entry_point
 from srcp.methods.framework.interval import Interval
@@ -15,27 +16,22 @@ from srcp.methods.framework.method import Method
 from srcp.methods.kernels import ticket
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.ours.auto import Auto, steps
-from srcp.tables.rows import GIVEN, LOWER, STATUS, UPPER, Y_HAT, Y
+from srcp.tables.rows import GIVEN, LOWER, UPPER, Y_HAT, Y
 from srcp.tables.settings import Settings
-
-
-@dataclass
-class Work:
-    """One series' rows, with the step, tick and ticket of each, and what to do with them."""
-
-    rows: Floats
-    step: np.ndarray
-    tick: np.ndarray
-    tickets: Floats
-    events: np.ndarray
-    season: int
+from srcp.tables.work import Work
 
 
 class Forecaster(Protocol):
     def ticket_size(self, season: int) -> int: ...
 
-    def advance(self, memory: list[Floats], work: Work) -> tuple[list[Floats], Floats]:
-        """The memory after the events, which starts as [], and bounds as `rows.bounds` has them."""
+    def bytes_for(self, work: Work) -> int:
+        """Roughly what `stage` will allocate."""
+
+    def stage(self, works: Sequence[Work]) -> Callable[[], None]:
+        """Make ready, and return the call that follows the events, mostly without the GIL."""
+
+    def memory_after(self, work: Work) -> list[Floats]:
+        """What to keep of the memory, which starts as []."""
 
 
 def forecaster(settings: Settings) -> Forecaster:
@@ -54,60 +50,61 @@ class Together:
     def ticket_size(self, season: int) -> int:
         return int(self.sizes(season)[1])
 
-    def advance(self, memory: list[Floats], work: Work) -> tuple[list[Floats], Floats]:
-        # Only the lanes in use are kept: a table may hold step 168 alone.
-        used, kept = (memory[0].astype(int), memory[1]) if memory else (np.zeros(1, int), None)
-        lanes = np.zeros((max(used[-1], work.step.max()) + 1, self.sizes(work.season)[0]))
-        if kept is not None:
-            lanes[used] = kept
-        count, rows = len(work.step), work.rows
-        ends, status = np.zeros((2, count, self.levels)), np.zeros(count, np.int8)
-        _advance(
-            *(self.record, lanes, work.season, self.horizon, work.events, work.step, work.tick),
-            *(rows[Y], rows[Y_HAT], rows[GIVEN], work.tickets, ends[LOWER], ends[UPPER], status),
+    def bytes_for(self, work: Work) -> int:
+        return 8 * int(work.step.max()) * int(self.sizes(work.season)[0])
+
+    def stage(self, works: Sequence[Work]) -> Callable[[], None]:
+        for work in works:
+            used = work.memory[0].astype(int) if work.memory else np.zeros(1, int)
+            lanes = np.zeros((max(used[-1], work.step.max()) + 1, self.sizes(work.season)[0]))
+            if work.memory:
+                lanes[used] = work.memory[1]
+            work.memory, count = [used, lanes], len(work.step)
+            work.ends, work.status = (
+                np.zeros((2, count, self.levels)),
+                np.zeros((count, 1), np.int8),
+            )
+        batch = Batch(
+            [
+                (w.memory[1], w.rows, w.tickets, w.ends, w.events, w.step, w.tick, w.status)
+                for w in works
+            ],
+            [float] * 4 + [np.int64] * 3 + [np.int8],
         )
-        issued = np.empty((3, self.levels, count))
-        issued[:STATUS], issued[STATUS] = ends.transpose(0, 2, 1), status
+        seasons = np.array([work.season for work in works], np.int64)
+        return lambda: _advance(self.record, self.horizon, seasons, batch.places)
+
+    def memory_after(self, work: Work) -> list[Floats]:
+        """Only the lanes in use, as a table may hold step 168 alone."""
+        used, lanes = work.memory
         in_use = np.bincount(work.step, minlength=len(lanes)) > 0
-        in_use[used] = True
-        return [in_use.nonzero()[0].astype(float), lanes[in_use]], issued
+        in_use[used.astype(int)] = True
+        return [in_use.nonzero()[0].astype(float), lanes[in_use]]
 
 
-def _advance_auto(
-    record: Any,
-    lanes: Floats,
-    season: int,
-    horizon: int,
-    events: Any,
-    step: Any,
-    tick: Any,
-    y: Floats,
-    y_hat: Floats,
-    given: Floats,
-    tickets: Floats,
-    lower: Floats,
-    upper: Floats,
-    status: Any,
-) -> None:
-    steps.advance(
-        record[0],
-        lanes,
-        season,
-        horizon,
-        events,
-        step,
-        tick,
-        y,
-        y_hat,
-        given,
-        tickets,
-        lower,
-        upper,
-        status,
-    )
+def _advance_each(record: Any, horizon: int, seasons: Any, places: Any) -> None:
+    for series in range(len(places)):
+        own = places[series]
+        rows, ends = matrix(own[1], np.float64), cube(own[3])
+        steps.advance(
+            record[0],
+            matrix(own[0], np.float64),
+            seasons[series],
+            horizon,
+            vector(own[4], np.int64),
+            vector(own[5], np.int64),
+            vector(own[6], np.int64),
+            rows[Y],
+            rows[Y_HAT],
+            rows[GIVEN],
+            matrix(own[2], np.float64),
+            ends[LOWER],
+            ends[UPPER],
+            vector(own[7], np.int8),
+        )
 
 
-_advance = entry_point(_advance_auto, __name__)
+_advance = entry_point(_advance_each, __name__)
 
 
 class Apart:
@@ -122,8 +119,26 @@ class Apart:
     def ticket_size(self, season: int) -> int:
         return self.size * len(self.settings.coverages)
 
-    def advance(self, memory: list[Floats], work: Work) -> tuple[list[Floats], Floats]:
-        levels, y_hat = len(self.settings.coverages), work.rows[Y_HAT]
+    def bytes_for(self, work: Work) -> int:
+        return 0
+
+    def stage(self, works: Sequence[Work]) -> Callable[[], None]:
+        for work in works:
+            shape = len(work.step), len(self.settings.coverages)
+            work.ends, work.status = np.empty((2, *shape)), np.empty(shape, np.int8)
+
+        def follow_each() -> None:
+            for work in works:
+                self._follow(work)
+                self._read_bounds(work)
+
+        return follow_each
+
+    def memory_after(self, work: Work) -> list[Floats]:
+        return work.memory
+
+    def _follow(self, work: Work) -> None:
+        levels, y_hat, memory = len(self.settings.coverages), work.rows[Y_HAT], work.memory
         stride = 1 + 2 * levels
         lanes = {
             int(memory[at][0]): memory[at : at + stride] for at in range(0, len(memory), stride)
@@ -153,7 +168,7 @@ class Apart:
                     given,
                 )
                 lanes[step] += [method.state.view(float), method.memory]
-        return [part for step in sorted(lanes) for part in lanes[step]], self._bounds(work.tickets)
+        work.memory = [part for step in sorted(lanes) for part in lanes[step]]
 
     def _fresh(self, step: int) -> list[Method]:
         method, horizon = self.settings.method, max(step, self.settings.horizon)
@@ -166,16 +181,15 @@ class Apart:
             return values
         return (np.maximum if self.settings.side == "upper" else np.minimum)(values, y_hat)
 
-    def _bounds(self, tickets: Floats) -> Floats:
-        issued = np.empty((3, len(self.settings.coverages), len(tickets)))
-        for level in range(issued.shape[1]):
-            own = Interval("", tickets[:, level * self.size :], single=False)
-            issued[:, level] = own.lower, own.upper, own.tickets[:, ticket.STATUS]
+    def _read_bounds(self, work: Work) -> None:
+        for level in range(len(self.settings.coverages)):
+            own = Interval("", work.tickets[:, level * self.size :], single=False)
+            work.ends[:, :, level] = own.lower, own.upper
+            work.status[:, level] = own.tickets[:, ticket.STATUS]
         if self.settings.side == "upper":
-            issued[LOWER, issued[STATUS] != ticket.EMPTY] = -math.inf
+            work.ends[LOWER] = -math.inf
         elif self.settings.side == "lower":
-            issued[UPPER, issued[STATUS] != ticket.EMPTY] = math.inf
-        return issued
+            work.ends[UPPER] = math.inf
 
 
 @cache

@@ -1,8 +1,9 @@
 """One series' new rows against what its state already holds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from srcp.tables.forecasters import Forecaster
 from srcp.tables.progress import Progress, clock_of, earliest
 from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, find, keys, pick
 from srcp.tables.settings import Settings
-from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, SETTLED_THROUGH, TIME_COUNT
+from srcp.tables.settling import (
+    FIRST_TIME,
+    NEWEST_TIME,
+    SETTLED_THROUGH,
+    TIME_COUNT,
+    stage_settling,
+)
+from srcp.tables.work import Work
 
 History = Callable[[float], Floats]  # the settled rows dated from a time on, and perhaps more
 REMARKS = {
@@ -55,11 +63,17 @@ class Night:
     progress: Progress | None
     history: History
     settled: Floats = field(init=False)
+    work: Work | None = None
     relearned: bool = False
     remarks: dict[str, Floats] = field(default_factory=dict)
+    _new: Any = field(init=False)  # which of `rows` are to be issued
+    _among: Any = field(init=False)  # where they stand in a replay
 
-    def run(self) -> None:
-        """`rows` must be in order of cutoff and time, with no two forecasts for one key."""
+    def begin(self) -> None:
+        """Leave in `work` what is to be issued, if anything.
+
+        `rows` must be in order of cutoff and time, with no two forecasts for one key.
+        """
         rows, self.settled = self.rows, self.rows[:, :0]
         new, known = ~np.isnan(rows[Y_HAT]), rows[:, :0]
         changed = False
@@ -77,18 +91,25 @@ class Night:
         self._lend_values(fresh, known)
         if self.rules.settings.method.needs_y_given_x:
             self._remark("unstaged", fresh, ~np.isnan(fresh[Y]) & np.isnan(fresh[GIVEN]))
+        self._new, self._among = slice(None) if every else new, None
         if self.progress is not None and (self._out_of_order(self.progress, fresh) or changed):
-            rows[STEP:, new] = self._relearn(known, fresh)[STEP:]
-        elif fresh.shape[1]:
-            rows[STEP:, slice(None) if every else new] = self._advance(fresh)[STEP:]
+            whole = self._whole_series(known, fresh)
+            self.progress, self.relearned = None, True
+            self._among, fresh = find(keys(whole), keys(fresh))[0], whole
+        if fresh.shape[1]:
+            settings, engine = self.rules.settings, self.rules.engine
+            self.progress = self.progress or Progress.fresh(
+                fresh, settings, engine, self.rules.axis.dated
+            )
+            self.work = self.progress.begin(fresh, settings)
 
-    def _advance(self, fresh: Floats) -> Floats:
-        settings, engine = self.rules.settings, self.rules.engine
-        self.progress = self.progress or Progress.fresh(
-            fresh, settings, engine, self.rules.axis.dated
-        )
-        issued, self.settled = self.progress.advance(fresh, settings, engine)
-        return issued
+    def end(self) -> None:
+        """Once the `work` is done."""
+        if self.work is None or self.progress is None:
+            return
+        issued = self.work.rows[STEP:, self.work.held :]
+        self.rows[STEP:, self._new] = issued if self._among is None else issued[:, self._among]
+        self.settled, self.work = self.progress.end(self.work, self.rules.engine), None
 
     def _revisit(self, progress: Progress) -> tuple[Floats, bool]:
         """The stored rows that the call touches, mended as allowed, and whether to relearn."""
@@ -152,19 +173,27 @@ class Night:
         clock = clock_of(early, fresh, self.rules.settings, self.rules.axis.dated)
         return bool(late.any() or clock != progress.clock)
 
-    def _relearn(self, known: Floats, fresh: Floats) -> Floats:
-        """Replay the whole series. `known` rows stand in for their stored selves."""
+    def _whole_series(self, known: Floats, fresh: Floats) -> Floats:
+        """For a replay. `known` rows stand in for their stored selves."""
         old = self.history(-math.inf)
         old = pick(old, ~find(keys(known), keys(old))[1] & (old[TIME] <= self.rules.drop_after))
-        whole = _in_order(np.concatenate([old, known, fresh], axis=1))
-        self.progress, self.relearned = None, True
-        if not whole.shape[1]:
-            return fresh
-        return pick(self._advance(whole), find(keys(whole), keys(fresh))[0])
+        return _in_order(np.concatenate([old, known, fresh], axis=1))
 
     def _remark(self, kind: str, rows: Floats, which: np.ndarray) -> None:
         if which.any():
             self.remarks[kind] = rows[[TIME, layout.OFFSET]][:, which]
+
+
+def stage(nights: Sequence[Night], rules: Rules) -> Callable[[], None]:
+    """The call that does the work of nights that have begun."""
+    works = [night.work for night in nights if night.work is not None]
+    forecast, settle = rules.engine.stage(works), stage_settling(works, rules.settings)
+
+    def both() -> None:
+        forecast()
+        settle()
+
+    return both
 
 
 def _in_order(rows: Floats) -> Floats:

@@ -9,12 +9,21 @@ import numpy as np
 from srcp.base.checks import Floats
 from srcp.base.errors import LimitExceeded
 from srcp.tables.clock import EARLY_TIMES, Clock, infer_clock
-from srcp.tables.forecasters import Forecaster, Work
-from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, OFFSET, TIME, Y, pick
+from srcp.tables.forecasters import Forecaster
+from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, OFFSET, TIME, pick
 from srcp.tables.schedule import schedule
 from srcp.tables.scorecard import Scorecard
 from srcp.tables.settings import MOST_STEPS, Settings
-from srcp.tables.settling import FIRST_TIME, MARKS, NEWEST_TIME, SETTLED_THROUGH, settle
+from srcp.tables.settling import (
+    ALARMS,
+    FIRST_TIME,
+    MARKS,
+    NEWEST_TIME,
+    PENDING,
+    SETTLED,
+    SETTLED_THROUGH,
+)
+from srcp.tables.work import Work
 
 
 class TooManySteps(LimitExceeded):
@@ -55,11 +64,8 @@ class Progress:
         card = Scorecard(*arrays[5:10])
         return cls(Clock(*clock.tolist()), early, marks, pending, tickets, card, arrays[10:])
 
-    def advance(self, new: Floats, settings: Settings, engine: Forecaster) -> tuple[Floats, Floats]:
-        """Issue `new` rows, which follow the pending ones. A row issued before keeps its bounds.
-
-        Returns them with their bounds, and the rows that are now settled, in order of time.
-        """
+    def begin(self, new: Floats, settings: Settings) -> Work:
+        """The work of issuing `new` rows after the pending. One issued before keeps its bounds."""
         held = self.pending.shape[1]
         rows = np.concatenate([self.pending, new], axis=1)
         count = rows.shape[1]
@@ -69,36 +75,16 @@ class Progress:
         events, origin = schedule(rows, held, 0 if settings.cutoffs else settings.horizon, by_time)
         tickets = np.zeros((count, self.tickets.shape[1]))
         tickets[:held] = self.tickets
-        work = Work(rows, step, tick, tickets, events, int(self.clock.season))
-        self.memory, issued = engine.advance(self.memory, work)
+        order = step, tick, by_time, events, origin, int(self.clock.season)
+        return Work(rows, held, *order, tickets, self.memory, self.marks, self.card)
 
-        lists, limits = np.empty((3, count), np.int64), (settings.limits.low, settings.limits.high)
-        lengths = settle(
-            rows,
-            issued,
-            step,
-            tick,
-            by_time,
-            held,
-            origin,
-            settings.horizon,
-            *limits,
-            self.marks,
-            lists,
-        )
-        scored, settled, pending = (
-            one[:length] for one, length in zip(lists, lengths, strict=True)
-        )
-        self.card.add(rows, scored, int(step.max()), settings, final=True)
-        self.pending, self.tickets = pick(rows, pending), tickets[pending]
-        return rows[:, held:], pick(rows, settled)
-
-    def scores(self, settings: Settings) -> Scorecard:
-        """With the outcomes that are known but not yet learned."""
-        card, known = self.card.copy(), np.flatnonzero(~np.isnan(self.pending[Y]))
-        order = known[np.argsort(self.pending[TIME, known], kind="stable")]
-        card.add(self.pending, order, 0, settings, final=False)
-        return card
+    def end(self, work: Work, engine: Forecaster) -> Floats:
+        """Take the finished work. Returns the rows that are now settled, in order of time."""
+        pending, settled = (work.lists[one, : work.lengths[one]] for one in (PENDING, SETTLED))
+        self.memory = engine.memory_after(work)
+        self.card.keep_alarms(work.alarms[: work.lengths[ALARMS]])
+        self.pending, self.tickets = pick(work.rows, pending), work.tickets[pending]
+        return pick(work.rows, settled)
 
 
 def earliest(early: Floats, rows: Floats) -> Floats:

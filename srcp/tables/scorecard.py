@@ -37,27 +37,32 @@ class Scorecard:
         counts[WATCH_HORIZON] = counts[LONGEST_WATCHED] = horizon
         return cls(np.zeros((2, coverages, SUMS)), counts, np.zeros(watch.watch_size(horizon)))
 
-    def copy(self) -> "Scorecard":
-        return Scorecard(*(array.copy() for array in vars(self).values()))
-
-    def add(
-        self, rows: Floats, order: np.ndarray, steps: int, settings: Settings, final: bool
-    ) -> None:
-        """Score these rows, by time and cutoff. Unless `final`, a fresher forecast may yet come.
-
-        Room is first made for so many `steps`.
-        """
+    def make_room(self, steps: int) -> None:
         if (lacking := steps + 1 - len(self.sums)) > 0:
             self.sums = np.concatenate([self.sums, np.zeros((lacking, *self.sums.shape[1:]))])
-        if not len(order):
-            return
-        found = np.empty((2 * len(order) + 2, len(watch.ALARM_FIELDS)))
-        raised = _add(
-            *(self.sums, self.counts, self.watch, self.tally, found, rows, order),
-            *(np.array(settings.alphas), SIDES.index(settings.side), settings.level, final),
-        )
-        if raised:
-            self.alarms = np.concatenate([self.alarms, found[:raised]])
+
+    def keep_alarms(self, found: Floats) -> None:
+        if len(found):
+            self.alarms = np.concatenate([self.alarms, found])
+
+    def with_pending(self, rows: Floats, settings: Settings) -> "Scorecard":
+        """A copy that has also scored the known outcomes among these rows, not yet learned."""
+        (known,) = (~np.isnan(rows[Y])).nonzero()
+        if not len(known):
+            return self
+        card = Scorecard(*(array.copy() for array in vars(self).values()))
+        order, found = known[np.argsort(rows[TIME, known], kind="stable")], alarm_room(len(known))
+        own = card.sums, card.counts, card.watch, card.tally, found, rows, order
+        card.keep_alarms(found[: _add_pending(*own, *rules_of(settings))])
+        return card
+
+
+def alarm_room(rows: int) -> Floats:
+    return np.empty((2 * rows + 2, len(watch.ALARM_FIELDS)))
+
+
+def rules_of(settings: Settings) -> tuple[Floats, int, float]:
+    return np.array(settings.alphas), SIDES.index(settings.side), settings.level
 
 
 @kernel
@@ -76,7 +81,8 @@ def _score(
     return beyond == 0
 
 
-def _add_rows(
+@kernel
+def add_rows(
     sums: Floats,
     counts: Floats,
     watched: Floats,
@@ -89,6 +95,10 @@ def _add_rows(
     level: float,
     final: bool,
 ) -> int:
+    """Score the rows in this order of time and cutoff, and count the alarms put in `found`.
+
+    Unless `final`, a fresher forecast of their times may yet come.
+    """
     raised, levels, keep = 0, len(alphas), 1 - 1 / RECENT_ROWS
     for position in range(len(order)):
         row = order[position]
@@ -129,4 +139,8 @@ def _add_rows(
     return raised
 
 
-_add = entry_point(_add_rows, __name__)
+def _add_unless_stale(*arguments: Any) -> int:
+    return add_rows(*arguments, np.bool_(False))  # type: ignore[call-arg]
+
+
+_add_pending = entry_point(_add_unless_stale, __name__)

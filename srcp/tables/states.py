@@ -20,7 +20,7 @@ from srcp.tables import rows as layout
 from srcp.tables.forecasters import forecaster
 from srcp.tables.job import UNKNOWN_ZONE
 from srcp.tables.limits import Limits
-from srcp.tables.night import Night, Rules
+from srcp.tables.night import Night, Rules, stage
 from srcp.tables.settings import Settings, checked_settings
 from srcp.tables.store import Store, opened, shard_of
 from srcp.tables.summaries import summary_of
@@ -114,7 +114,9 @@ def _adopt(store: Store, label: str, book: Book, settings: Settings) -> None:
     layout.bounds(rows)[:, 0] = issued.lower, issued.upper, issued.tickets[:, ticket.STATUS]
     settings = replace(settings, cutoffs=False)
     night = Night(Rules(settings, forecaster(settings), axis), rows, None, lambda _: rows[:, :0])
-    night.run()
+    night.begin()
+    stage([night], night.rules)()
+    night.end()
     newest = store.append(-1, -math.inf, night.settled)
     store.put(label, night.progress, summary_of(night, None), newest)
     store.about["shape"] = {"axis": astuple(axis), "cutoffs": False, "keyed": label != ""}

@@ -6,7 +6,6 @@ docs/formats.md has the layout. Every value carries a CRC, which SQLite's own pa
 import json
 import math
 import sqlite3
-import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -35,11 +34,10 @@ _NO_SPACE = (
 
 
 class Store:
-    """`about` is what all series share. Threads may use one store at once."""
+    """`about` is what all series share. Threads must take turns."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path, fresh: bool) -> None:
         self.connection, self.path, self.fresh = connection, path, fresh
-        self._turn = threading.RLock()
         self.about: dict[str, Any] = {
             "format": FORMAT,
             "version": VERSION,
@@ -88,8 +86,7 @@ class Store:
 
     def forget(self, label: str, newest: int) -> None:
         numbers = [(number,) for number, _, _ in self.chunks(label, newest)]
-        with self._turn:
-            self.connection.executemany("DELETE FROM history WHERE id = ?", numbers)
+        self.connection.executemany("DELETE FROM history WHERE id = ?", numbers)
 
     def append(self, newest: int, through: float, rows: Floats) -> int:
         """Link settled rows, in order of time, after the chunk `newest`; returns the new newest."""
@@ -117,17 +114,15 @@ class Store:
         self.connection.execute("COMMIT")
 
     def _put(self, table: str, number: int, content: bytes) -> None:
-        with self._turn:
-            self.connection.execute(
-                f"INSERT INTO {table} VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE "
-                "SET crc = excluded.crc, content = excluded.content",
-                (number, _crc(table, number, content), content),
-            )
+        self.connection.execute(
+            f"INSERT INTO {table} VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE "
+            "SET crc = excluded.crc, content = excluded.content",
+            (number, _crc(table, number, content), content),
+        )
 
     def _get(self, table: str, number: int, label: str | None = None) -> bytes:
-        with self._turn:
-            query = f"SELECT crc, CAST(content AS BLOB) FROM {table} WHERE id = ?"
-            found = self.connection.execute(query, (number,)).fetchone()
+        query = f"SELECT crc, CAST(content AS BLOB) FROM {table} WHERE id = ?"
+        found = self.connection.execute(query, (number,)).fetchone()
         if found is None or found[1] is None or found[0] != _crc(table, number, found[1]):
             part = f"entry {number} of its table {table!r}" + (
                 f", of the series {label!r}," if label else ""

@@ -37,7 +37,7 @@ class Summary(NamedTuple):
 def summary_of(night: Night, before: Summary | None) -> Summary:
     progress, settings = night.progress, night.rules.settings
     assert progress is not None
-    scores, pending = progress.scores(settings), progress.pending
+    scores, pending = progress.card.with_pending(progress.pending, settings), progress.pending
     used = scores.sums[:, 0, card.SCORED] + scores.sums[:, 0, card.WARMING]
     used[pending[STEP].astype(int)] = 1
     (steps,) = used.nonzero()
