@@ -14,6 +14,9 @@ settings.load_profile("seeded")
 COMPILED = ROOT / ".pytest_cache" / "srcp"
 os.environ["SRCP_CACHE_DIR"] = str(COMPILED)
 os.environ["SRCP_OFFLINE"] = "1"
+# The workers fill the cores already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 # Tests leave the checkout, from which the relative search paths start.
 for folder in (ROOT / "data/raw", SHARED / "data", platformdirs.user_cache_path("srcp") / "data"):
     if folder.is_dir():

@@ -51,5 +51,7 @@ def python(code, **options):
 
 def compiled_with(name):
     """Tests that share compiled code go to one worker, so that it is compiled once."""
-    shared = {"wsc": "sc", "cc_kmeans": "cc", "blind": "sr_tracking"}
+    shared = dict.fromkeys(["sc", "wsc", "cc", "cc_kmeans", "sr_quantile", "sr_signed"], "sr")
+    shared |= dict.fromkeys(["alarms", "tables", "sr_adaptive", "published"], "auto")
+    shared["blind"] = "sr_tracking"
     return pytest.mark.xdist_group(shared.get(name, name))

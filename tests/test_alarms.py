@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 import srcp
 from srcp.diagnosis import watch
 
-from helpers import CASES, need_shared, rows
+from helpers import CASES, compiled_with, need_shared, rows
 
-pytestmark = pytest.mark.xdist_group("alarms")
+pytestmark = compiled_with("alarms")
 
 
 def alarms_of(errors, **settings):

@@ -7,9 +7,9 @@ import pytest
 
 import srcp
 
-from helpers import EXAMPLE, read_json, rows
+from helpers import EXAMPLE, compiled_with, read_json, rows
 
-pytestmark = pytest.mark.xdist_group("sr_adaptive")
+pytestmark = compiled_with("sr_adaptive")
 
 
 class Page(HTMLParser):

@@ -13,7 +13,9 @@ from sklearn.preprocessing import OneHotEncoder
 
 import srcp
 
-pytestmark = [pytest.mark.xdist_group("sr"), pytest.mark.filterwarnings("error::UserWarning")]
+from helpers import compiled_with
+
+pytestmark = [compiled_with("sr"), pytest.mark.filterwarnings("error::UserWarning")]
 RANDOM = np.random.default_rng(0)
 W = RANDOM.normal(size=(3000, 2))
 X = W @ [[3, 1], [0, 2]] + RANDOM.normal(size=(3000, 2))

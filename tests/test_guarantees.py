@@ -7,10 +7,10 @@ from scipy.stats import norm
 
 import srcp
 
-from helpers import rows
+from helpers import compiled_with, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
-group = pytest.mark.xdist_group
+group = compiled_with
 RUNS = 400
 
 

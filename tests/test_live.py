@@ -17,7 +17,7 @@ from helpers import EXAMPLE, ROOT, compiled_with, python, rows
 
 VERSION_1 = sorted((ROOT / "tests/fixtures").glob("v1_*.srcp"))
 LOGGED = pd.read_csv(EXAMPLE)
-default_method = pytest.mark.xdist_group("sr_adaptive")
+default_method = compiled_with("sr_adaptive")
 
 
 def as_known_on(day, horizon, since=0):
@@ -32,7 +32,7 @@ def feed(ledger, frame):
 
 @default_method
 @pytest.mark.parametrize("horizon", [1, 6])
-def test_split_runs_equal_one_run(command, here, horizon):
+def test_split_runs_equal_one_run(command, here, horizon, no_figures):
     as_known_on(399, horizon).to_csv("all.csv", index=False)
     command("calibrate", "all.csv", "--horizon", horizon, "--out", "one")
     for day, since in [(150, 0), (151, 140), (399, 152 - horizon)]:
@@ -136,7 +136,7 @@ def test_a_second_writer_is_refused(command, here):
     assert srcp.load("state").state["seen"] == 1
 
 
-@pytest.mark.xdist_group("aci")
+@compiled_with("aci")
 @pytest.mark.parametrize(
     ("how", "during", "seen"),
     [

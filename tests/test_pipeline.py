@@ -11,7 +11,7 @@ from srcp.pipeline import streams
 from srcp.pipeline.config import compose
 from srcp.pipeline.run import checked_method, run_seed
 
-from helpers import ROOT, need_data, need_shared, read_json
+from helpers import ROOT, compiled_with, need_data, need_shared, read_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
 real_data = pytest.mark.xdist_group("automobile")
@@ -172,7 +172,7 @@ def test_forecasts_are_fitted_once_and_a_damaged_entry_is_refitted(cache, capsys
     assert_frame_equal(frames[0], frames[2], check_exact=True)
 
 
-@pytest.mark.xdist_group("alarms")
+@compiled_with("alarms")
 def test_refitting_the_alarmed_stage_halves_the_fits():
     never, both, alarmed = (
         track("method.fallback=max", f"retrain.policy={p}").metrics
@@ -183,7 +183,7 @@ def test_refitting_the_alarmed_stage_halves_the_fits():
     assert alarmed["interval_score"] < 0.7 * never["interval_score"]
 
 
-@pytest.mark.xdist_group("alarms")
+@compiled_with("alarms")
 def test_a_shift_soon_after_a_refit_is_mended_too():
     config = compose(["retrain.policy=alarmed", "data=iid"])
     data = streams.load_data(config, 0)
@@ -195,7 +195,7 @@ def test_a_shift_soon_after_a_refit_is_mended_too():
     assert errors.loc[1020:].mean() < 1.2 * errors.loc[:899].mean()
 
 
-@pytest.mark.xdist_group("alarms")
+@compiled_with("alarms")
 @pytest.mark.parametrize("policy", ["schedule", "alarmed"])
 def test_refits_read_nothing_ahead(policy):
     config = compose([f"retrain.policy={policy}", "horizon=3"])

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import shutil
 import zipfile
 from functools import reduce
 from importlib import import_module
@@ -90,3 +91,12 @@ def test_a_users_copy_of_aci_runs_and_is_saved(tmp_path, monkeypatch):
     srcp.save(mine, tmp_path / "state")
     frame = srcp.backtest(srcp.load(tmp_path / "state"), *rows())
     assert_frame_equal(frame, srcp.backtest(srcp.ACI(gamma=0.05), *rows()))
+
+
+@compiled_with("sr_adaptive")
+def test_a_rerun_knows_a_released_run_folder_for_its_own(command, here, no_figures):
+    shutil.copytree(ROOT / "examples", here / "examples")
+    (here / "out").mkdir()
+    shutil.copy(FIXTURES / "v1_manifest.json", here / "out/manifest.json")
+    command("calibrate", "examples/forecasts.csv", "--out", "out")
+    assert (here / "out/intervals.csv").exists()

@@ -11,10 +11,10 @@ import srcp
 from srcp.methods.kernels.risk import allowed_misses, follow_size
 
 import oracle
-from helpers import rows
+from helpers import compiled_with, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::srcp.SrcpWarning")
-group = pytest.mark.xdist_group
+group = compiled_with
 
 
 @group("sc")

@@ -5,9 +5,9 @@ import srcp
 from srcp.pipeline.config import compose
 from srcp.pipeline.run import checked_method, run_seed
 
-from helpers import rows
+from helpers import compiled_with, rows
 
-pytestmark = pytest.mark.xdist_group("sr_tracking")
+pytestmark = compiled_with("sr_tracking")
 
 
 def mean_metrics(*overrides):

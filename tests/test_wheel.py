@@ -29,11 +29,12 @@ def test_the_wheel_works_alone_and_writes_nothing_into_itself(tmp_path):
         ["run", "-m", "k=60,100", "hydra.sweep.dir=sweep"],
         ["run", "-m", "experiment=table_signed", "seeds=2", "hydra.sweep.dir=table"],
         ["calibrate", EXAMPLE, "--out", "file"],
+        ["intervals", EXAMPLE, "--out", "fleet"],
     ):
         process = spawn(*arguments, **where)
         _, err = process.communicate()
         assert process.returncode == 0, err
     assert read_json(work / "one/metrics.json")["scored_rows"] == 1300
     assert pd.read_csv(work / "table/table.csv").paper_mean.notna().sum() == 4
-    assert {path.name for path in work.iterdir()} == {"one", "sweep", "table", "file"}
+    assert {path.name for path in work.iterdir()} == {"one", "sweep", "table", "file", "fleet"}
     assert sorted(site.rglob("*")) == installed

@@ -104,7 +104,7 @@ class Method(Stored):
         return self
 
     def observe(self, interval: Interval, y_given_x: ArrayLike) -> Self:
-        """Take an intermediate that is known before its outcome. Only `SRTracking` gains.
+        """Take an intermediate known before its outcome. Only `Auto` and `SRTracking` gain.
 
         The interval is marked, so that `update` does not count the intermediate again.
         """
