@@ -43,7 +43,7 @@ sweep: $(VENV)/.base ## an example sweep, ending in one table and plot
 test: $(VENV)/.dev ## the tests
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup -m 'not slow'
 
-smoke: install ## the slow tests: every experiment at 2 seeds, launchers, kills, the wheel
+smoke: install ## the slow tests: every experiment, the manual's snippets, clusters, kills, the wheel
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
 
 lint: $(VENV)/.dev ## ruff, mypy, and the direction of imports

@@ -92,6 +92,7 @@ def test_mistakes_get_one_line_and_no_folder(command, here, flags, message):
     assert message in said and len(said.splitlines()) == 1 and not list(here.iterdir())
 
 
+@pytest.mark.slow
 def test_a_folder_with_other_results_is_kept(command, here):
     run = ["calibrate", EXAMPLE, "--out", "out"]
     command(*run, "--pdf")

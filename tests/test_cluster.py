@@ -14,10 +14,9 @@ from pandas.testing import assert_frame_equal
 import srcp
 from srcp.tables import parts
 
-from helpers import compiled_with
 from tables import BOUNDS, TWO, cross_validation, quiet
 
-pytestmark = [compiled_with("tables"), quiet]
+pytestmark = [pytest.mark.slow, quiet]
 FRAME = cross_validation(9, 60).sample(frac=1, random_state=0, ignore_index=True)
 
 
@@ -101,7 +100,6 @@ def cluster(**options):
     return LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback, **http, **options)
 
 
-@pytest.mark.slow
 def test_a_killed_worker_changes_no_number(here):
     srcp.intervals(FRAME)  # compiled here, so that the workers need only load it
     with cluster() as workers, Client(workers) as client:
@@ -111,7 +109,6 @@ def test_a_killed_worker_changes_no_number(here):
         assert_as_in_one_process(result, result.table.compute())
 
 
-@pytest.mark.slow
 def test_the_command_takes_a_table_larger_than_the_workers_memory(command, here):
     limit, frame = 700e6, cross_validation(9, 60)
     (here / "in").mkdir()

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from helpers import ROOT, compiled_with
+from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A cluster's command needs a cluster: test_cluster.py runs it.
@@ -18,7 +18,7 @@ def examples(page):
     return [(kind, code) for kind, code in blocks if kind == "python" or re.search(COMMAND, code)]
 
 
-@compiled_with("sr_adaptive")
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::srcp.SrcpWarning", "ignore::srcp.SrcpNote")
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, command, here):

@@ -98,7 +98,7 @@ def test_later_prices_change_no_forecast_made_before_them(model):
     assert before[170] == after[170] and before[171] != after[171]
 
 
-@real_data
+@pytest.mark.slow
 @pytest.mark.parametrize("data", DATA_SETS)
 def test_every_data_set_runs(data, here):
     if data in ("automobile", "stocks"):

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import resource
 import tarfile
 import zipfile
 
@@ -18,7 +19,7 @@ from srcp.base.errors import DuplicateTime, LimitExceeded, MissingColumn
 from srcp.reading import columns, options
 from srcp.reading.options import ReadOptions
 
-from helpers import CASES
+from helpers import CASES, spawn
 
 CLEAN = b"shop,date,y,y_hat\nTotal,2024-01-30,1.5,2\nb,2024-01-30,,3\nb,2024-01-31,7,0.5\n"
 VALUES = [[1.5, 2], [np.nan, 3], [7, 0.5]]
@@ -194,3 +195,19 @@ def test_limits_refuse_before_reading(read, monkeypatch):
     monkeypatch.setattr(options, "ANY_EXPANSION_UP_TO", 10**5)
     with pytest.raises(LimitExceeded, match="when unpacked"):
         read(gzip.compress(b"0" * 10**6))
+
+
+@pytest.mark.slow
+def test_small_files_that_unpack_hugely_are_refused_under_a_cap(here):
+    (here / "packed.gz").write_bytes(gzip.compress(b"1,1\n" * 2**22) * 600)
+    pq.write_table(pa.table({"y": pa.nulls(options.MAX_TIDY_ROWS + 1)}), here / "tall.parquet")
+    text = pa.DictionaryArray.from_arrays(np.zeros(10**6, np.int8), ["x" * 10**5])
+    pq.write_table(pa.table({"note": text}), here / "text.parquet", store_schema=False)
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    for name in ("packed.gz", "tall.parquet", "text.parquet"):
+        process = spawn("intervals", name, preexec_fn=cap)
+        assert "above the limit" in process.communicate()[1] and process.returncode == 2

@@ -88,9 +88,11 @@ def test_a_rerun_changes_nothing_and_a_night_only_appends(state):
     again = srcp.intervals(LOG, state=state)
     assert_frame_equal(bounds(again), bounds(srcp.intervals(LOG)), check_exact=True)
     assert_same_scores(again, once)
-    srcp.intervals(LOG.tail(1).assign(ds=pd.Timestamp("2024-05-31")), state=state)
+    for day in pd.date_range("2024-05-31", periods=6):
+        srcp.intervals(LOG.tail(1).assign(ds=day), state=state)
     with sqlite3.connect(state) as file:
-        assert file.execute("SELECT * FROM history").fetchall()[:-1] == history
+        now = file.execute("SELECT * FROM history").fetchall()
+    assert now[:-2] == history[:-1] and now[-2] != history[-1]  # the newest chunk was filled up
     assert not again.notes
 
 

@@ -29,7 +29,6 @@ FEWER = {
     "table_stocks": ["seed=0,1"],
     **{name: ["alpha=0.1,0.3"] for name in EXPERIMENTS if name.startswith("figure_tradeoff")},
 }
-sweeps = pytest.mark.xdist_group("sweeps")
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +66,7 @@ def test_every_method_on_every_kind_of_data(hasty, data, protocol):
         assert metrics["scored_rows"] > 100 and 0 <= metrics["coverage"] <= 1
 
 
-@sweeps
+@pytest.mark.slow
 def test_a_crossed_sweep_ends_with_one_table_and_plot(command, here, no_figures):
     command("run", "-m", "method=sr_adaptive,aci", "k=60,100", "hydra.sweep.dir=out", IN_PROCESS)
     table = pd.read_csv("out/sweep.csv")
@@ -76,7 +75,7 @@ def test_a_crossed_sweep_ends_with_one_table_and_plot(command, here, no_figures)
     assert pd.read_csv("out/0/intervals.csv").y.equals(pd.read_csv("out/3/intervals.csv").y)
 
 
-@sweeps
+@pytest.mark.slow
 def test_a_failed_or_missing_job_makes_no_table(command, here, no_figures, monkeypatch):
     assert "k must" in command("run", "-m", "k=0,100", "hydra.sweep.dir=a", IN_PROCESS, status=2)
     record = hydra_app.write_record
@@ -87,7 +86,7 @@ def test_a_failed_or_missing_job_makes_no_table(command, here, no_figures, monke
     assert not list(here.rglob("sweep.csv")) and not list(here.rglob("table.csv"))
 
 
-@sweeps
+@pytest.mark.slow
 def test_earlier_records_are_kept_and_stand_in_for_no_job(command, here, monkeypatch):
     mine = here / "out/mine/job.json"
     mine.parent.mkdir(parents=True)

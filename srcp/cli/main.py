@@ -28,6 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         return _fail(f"{where}{error.strerror or error}. Check the path, its rights and space.", 2)
+    except MemoryError:
+        return _fail("out of memory. Split the table into a folder of Parquet files.", 2)
     except KeyboardInterrupt:
         return _fail("interrupted. Run the same command again; cached work is kept.", 130)
     return 0

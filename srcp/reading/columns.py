@@ -92,7 +92,7 @@ def read_columns(
     wanted = [*numbers, *others]
     with unpacked(path) as plain:
         if is_typed(plain):
-            table, schema = read_typed(plain, others)
+            table, schema = read_typed(plain)
             return Columns(table, first_row=1, schema=schema)
         with plain.open("rb") as handle:
             workbook = handle.read(2) == b"PK"

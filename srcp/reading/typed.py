@@ -1,11 +1,12 @@
 """Files whose columns have types: Parquet and Arrow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from srcp.base.errors import InputError
@@ -19,8 +20,8 @@ def is_typed(path: Path) -> bool:
         return handle.read(6).startswith((b"PAR1", b"ARROW1"))
 
 
-def read_typed(path: Path, repeating: Sequence[str] = ()) -> tuple[pa.Table, pa.Schema]:
-    """With the file's schema, as text named in `repeating` is read as a lean dictionary."""
+def read_typed(path: Path) -> tuple[pa.Table, pa.Schema]:
+    """With the file's schema, since text is read as dictionaries, in far less memory."""
     with readable():
         with path.open("rb") as handle:
             parquet = handle.read(4) == b"PAR1"
@@ -35,10 +36,19 @@ def read_typed(path: Path, repeating: Sequence[str] = ()) -> tuple[pa.Table, pa.
         size = max(stored, 8 * about.num_rows * about.num_columns)
         check_limit(size, 2 * MAX_BYTES, "bytes when unpacked", _IN_PARTS)
         schema = pq.read_schema(path)
-        texts = [field.name for field in schema if field.name in repeating and is_text(field.type)]
+        texts = [field.name for field in schema if is_text(field.type)]
         table = pq.ParquetFile(path, metadata=about, read_dictionary=texts).read()
         table.validate(full=True)
+        spelled = sum(_spelled_bytes(column) for column in table if is_text(column.type))
+        check_limit(size + spelled, 2 * MAX_BYTES, "bytes when unpacked", _IN_PARTS)
         return table, schema
+
+
+def _spelled_bytes(column: pa.ChunkedArray) -> int:
+    """A small file may repeat one long text on every row."""
+    chunks = [chunk for chunk in column.chunks if pa.types.is_dictionary(chunk.type)]
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in chunks)
+    return sum(pc.sum(one).as_py() or 0 for one in lengths)
 
 
 @contextmanager

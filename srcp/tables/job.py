@@ -17,8 +17,9 @@ from srcp.reading.times import Near
 from srcp.tables.answers import Answers
 from srcp.tables.engine import Engine, Remarks
 from srcp.tables.forecasters import forecaster
-from srcp.tables.log import Log, Names, Roles, find_roles
+from srcp.tables.log import Log
 from srcp.tables.night import Rules
+from srcp.tables.roles import Names, Roles, find_roles
 from srcp.tables.rows import GIVEN, LOWER, Y
 from srcp.tables.settings import Settings
 from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, TIME_COUNT

@@ -30,9 +30,9 @@ from srcp.tables.answered import Added, Answered, InMemory
 from srcp.tables.cluster import run_in_parts
 from srcp.tables.job import Account, Job, require_rows, work
 from srcp.tables.limits import Limits
-from srcp.tables.log import Names
 from srcp.tables.provenance import Provenance
 from srcp.tables.result import FORMATS, IntervalsResult
+from srcp.tables.roles import Names
 from srcp.tables.settings import checked_settings
 from srcp.tables.store import opened
 from srcp.tables.summaries import Scores, tabulate

@@ -24,6 +24,7 @@ from srcp.tables.summaries import Summary
 
 FORMAT = "srcp-intervals"
 CHUNK_ROWS = 1024
+SMALL_CHUNK = 32  # filled up in place, or a chart would read one chunk for each night
 _TABLES = ("about", "summaries", "progress", "history")
 _NO_SPACE = (
     sqlite3.SQLITE_FULL,
@@ -90,6 +91,12 @@ class Store:
 
     def append(self, newest: int, through: float, rows: Floats) -> int:
         """Link settled rows, in order of time, after the chunk `newest`; returns the new newest."""
+        if newest >= 0 and 0 < rows.shape[1] < SMALL_CHUNK:
+            (previous, _), last = _unpack(self._get("history", newest))
+            if last.shape[1] < SMALL_CHUNK:
+                link = np.array([previous, max(through, rows[layout.TIME, -1])])
+                self._put("history", newest, _pack([link, np.concatenate([last, rows], axis=1)]))
+                return newest
         for start in range(0, rows.shape[1], CHUNK_ROWS):
             chunk = rows[:, start : start + CHUNK_ROWS]
             through = max(through, chunk[layout.TIME, -1])
