@@ -40,8 +40,10 @@ run: $(VENV)/.base ## the default job: sr_adaptive on the structural shift
 sweep: $(VENV)/.base ## an example sweep, ending in one table and plot
 	$(BIN)/python run.py -m method.gamma=0.01,0.05 method.k=50,100 $(ARGS)
 
+# The files left out hold only slow tests, and take seconds just to import.
 test: $(VENV)/.dev ## the tests
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup -m 'not slow'
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup -m 'not slow' \
+		$(addprefix --ignore=tests/test_,cluster.py fleet_browser.py recipes.py)
 
 smoke: install ## the slow tests: every experiment, the manual's snippets, clusters, kills, the wheel
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow

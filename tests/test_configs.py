@@ -60,6 +60,7 @@ def test_keys_that_other_keys_read_are_kept_and_doubtful_ones_noted(command):
     assert "Nothing reads retrain.every" in notes and "step" not in notes and "tag" not in notes
 
 
+@pytest.mark.slow
 def test_a_glob_and_a_path_from_hydra_give_the_table(command):
     shutil.copy(CASES / "sweep_input.csv", "own.csv")
     own = ["data=csv", "data.path=${hydra:runtime.cwd}/own.csv"]

@@ -78,6 +78,7 @@ def test_the_pair_learns_the_bend_and_what_is_known_ahead(here):
 
 
 @compiled_with("aci")
+@pytest.mark.slow
 def test_a_users_series_with_gaps_gets_tomorrows_interval(command, no_figures):
     frame = measurements()
     frame.iloc[-1, :2] = np.nan

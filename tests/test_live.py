@@ -145,6 +145,7 @@ def test_a_second_writer_is_refused(command, here):
         (signal.SIGKILL, "pathlib.Path.replace", 401),
     ],
 )
+@pytest.mark.slow
 def test_a_kill_during_a_write_leaves_the_old_state_or_the_new(here, how, during, seen):
     srcp.save(srcp.ACI().calibrate(*rows()), "state")
     done = python(

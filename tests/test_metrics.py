@@ -46,6 +46,7 @@ def test_decompose_keeps_the_index_and_refuses_a_mismatch():
         srcp.decompose(y, y[::-1], [9, 5])
 
 
+@pytest.mark.slow
 def test_the_library_loads_no_heavy_package():
     heavy = {"hydra", "matplotlib", "statsmodels", "xgboost", "torch"}
     done = python(f"import sys; from srcp import *; print(sorted({heavy} & set(sys.modules)))")

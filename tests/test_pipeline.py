@@ -44,6 +44,7 @@ def test_the_main_job(command, here):
 
 
 @real_data
+@pytest.mark.slow
 def test_the_automobile_forecasts():
     need_data("automobile")
     expected, columns = (
@@ -61,6 +62,7 @@ def test_the_automobile_forecasts():
 
 @real_data
 @pytest.mark.parametrize(("quarterly", "reads_ahead"), [("carry", False), ("interpolate", True)])
+@pytest.mark.slow
 def test_later_raw_values_change_no_earlier_interval(quarterly, reads_ahead):
     need_data("automobile")
     config = compose(["data=automobile"])

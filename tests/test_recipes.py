@@ -14,7 +14,7 @@ import srcp
 from srcp.data.example import example_table
 from srcp.recipes.nixtla import mlforecast_table
 
-pytestmark = pytest.mark.filterwarnings("error::srcp.SrcpWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::srcp.SrcpWarning")]
 RANDOM, DAYS = np.random.default_rng(0), pd.date_range("2025-01-01", periods=63)
 TODAY, KEYS = DAYS[59], ["unique_id", "cutoff", "ds"]
 HISTORY = pd.DataFrame({"unique_id": np.repeat(["a", "b"], 63), "ds": [*DAYS, *DAYS]}).assign(

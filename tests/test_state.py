@@ -161,6 +161,7 @@ def test_damage_is_named_and_never_read_as_data(state):
     assert refused > 20
 
 
+@pytest.mark.slow
 def test_a_damaged_ledger_gives_a_ledger_or_our_error(here):
     whole, random = (ROOT / "tests/fixtures/v1_aci.srcp").read_bytes(), np.random.default_rng(0)
     expected = srcp.load(ROOT / "tests/fixtures/v1_aci.srcp").frame()
