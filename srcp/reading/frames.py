@@ -35,14 +35,19 @@ def columns_of(frame: nw.DataFrame[Any], wanted: Sequence[str] | None = None) ->
         dated = isinstance(level, pd.DatetimeIndex | pd.PeriodIndex)
         if (name is not None or dated) and (name := str(name or "time")) not in series:
             series[name] = nw.from_native(pd.Series(level), series_only=True)
-    needed = {header.fold(name) for name in (*(wanted or ()), *TIME_NAMES)}
-    timed = any(header.fold(name) in TIME_NAMES for name in series)
-    every = wanted is None or not timed
+    needed = worth_reading(list(series), wanted)
     arrays = [
-        _arrow(one) if every or header.fold(name) in needed else pa.nulls(len(frame))
-        for name, one in series.items()
+        _arrow(one) if name in needed else pa.nulls(len(frame)) for name, one in series.items()
     ]
     return Columns(pa.table(arrays, list(series)))
+
+
+def worth_reading(names: Sequence[str], wanted: Sequence[str] | None) -> set[str]:
+    """The `wanted` columns and the time; or all, if the time must be told by its content."""
+    if wanted is None or not any(header.fold(name) in TIME_NAMES for name in names):
+        return set(names)
+    folded = {header.fold(name) for name in (*wanted, *TIME_NAMES)}
+    return {name for name in names if header.fold(name) in folded}
 
 
 def _arrow(series: nw.Series[Any]) -> Any:

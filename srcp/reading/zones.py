@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from srcp.base.moments import Axis, Moments, as_floats
+from srcp.base.moments import DAY, Axis, Moments, as_floats
 from srcp.base.text import moment
 from srcp.reading.numbers import BadCell
 
@@ -74,7 +74,7 @@ def clock_change_hint(times: Moments, row: int) -> str:
     if times.axis.kind != "naive":
         return ""
     time = times[[row]].index()[0]
-    night = time.hour in (0, 1, 2, 3, 23) and (times.instants % (86400 * 1e6) != 0).any()
+    night = time.hour in (0, 1, 2, 3, 23) and (times.instants % DAY != 0).any()
     if not (night and time.weekday() >= 3 and time.month in (2, 3, 4, 9, 10, 11)):
         return ""
     return (

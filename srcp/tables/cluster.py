@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError, prefixed
 from srcp.base.progress import track
 from srcp.base.threads import in_order
 from srcp.output.folder import Parts
-from srcp.reading import frames, header
+from srcp.reading import frames
 from srcp.tables import shuffle, states
 from srcp.tables.answered import Added, Answered
 from srcp.tables.answers import Answers
 from srcp.tables.job import Account, Job, require_rows
 from srcp.tables.parts import Pieces, users_client
+from srcp.tables.roles import is_integer_key
 from srcp.tables.shuffle import Plan
 from srcp.tables.store import shard_of
 from srcp.tables.summaries import Scores
@@ -163,8 +163,5 @@ def run_in_parts(
     for _, part in done:
         account.add(part)
     account.notes += added.notes(account.cutoffs)
-    keys = [header.position(pieces.empty.names, name) for name in job.names.others[1:-1]]
-    whole = [
-        at is not None and pa.types.is_integer(pieces.empty.table.schema.types[at]) for at in keys
-    ]
-    return InParts(plan, workers, account.cutoffs), scores, account, whole == [True]
+    whole = is_integer_key(pieces.empty, job.names.key_positions(pieces.empty))
+    return InParts(plan, workers, account.cutoffs), scores, account, whole

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from srcp.base.containers import library
 from srcp.base.errors import InputError, prefixed
 from srcp.reading import frames
 from srcp.reading.columns import Columns
@@ -41,7 +42,7 @@ class Pieces:
 
 def pieces_of(table: Any, scheduler: str | None) -> Pieces | None:
     """None for a table that is best handled whole, in this process."""
-    if type(table).__module__.partition(".")[0] in ("dask", "dask_expr"):
+    if library(table) in ("dask", "dask_expr"):
         if not hasattr(table, "columns"):
             raise InputError(f"table must be a Dask DataFrame, got {type(table).__name__}.")
         meta = table._meta

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from srcp.base.errors import InputError, MissingColumn
 from srcp.reading import extras, header
 from srcp.reading.columns import Columns
@@ -27,7 +29,15 @@ class Names:
 
     @property
     def others(self) -> list[str]:
-        return [self.time or "ds", *(self.series or ["unique_id"]), self.cutoff or "cutoff"]
+        return [self.time or "ds", *self.keys, self.cutoff or "cutoff"]
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.series or ["unique_id"])
+
+    def key_positions(self, columns: Columns) -> list[int]:
+        """Of the key columns that the table has."""
+        return [at for key in self.keys if (at := header.position(columns.names, key)) is not None]
 
 
 @dataclass
@@ -45,6 +55,10 @@ class Roles:
         return [at for at in every if at is not None]
 
 
+def is_integer_key(columns: Columns, keys: Sequence[int]) -> bool:
+    return len(keys) == 1 and pa.types.is_integer(columns.table.schema.types[keys[0]])
+
+
 def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
     """A night that carries on from a state may lack the outcomes or the forecasts."""
 
@@ -60,7 +74,7 @@ def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
     if names.y_given_x is not None:
         given = position(names.y_given_x, "--y-given-x (y_given_x=)", named)
     values = {line: at for line, at in ((Y, y), (Y_HAT, y_hat), (GIVEN, given)) if at is not None}
-    keys = [position(name, "--series (series=)", bool(names.series)) for name in names.others[1:-1]]
+    keys = [position(name, "--series (series=)", bool(names.series)) for name in names.keys]
     series = [at for at in keys if at is not None]
     cutoff = position(
         names.others[-1], "--cutoff (cutoff=)", bool(names.cutoff) and y_hat is not None

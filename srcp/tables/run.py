@@ -7,8 +7,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
 from srcp.base import checks
 from srcp.base.errors import (
     InputError,
@@ -32,7 +30,7 @@ from srcp.tables.job import Account, Job, require_rows, work
 from srcp.tables.limits import Limits
 from srcp.tables.provenance import Provenance
 from srcp.tables.result import FORMATS, IntervalsResult
-from srcp.tables.roles import Names
+from srcp.tables.roles import Names, is_integer_key
 from srcp.tables.settings import checked_settings
 from srcp.tables.store import opened
 from srcp.tables.summaries import Scores, tabulate
@@ -195,6 +193,6 @@ def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores
             done = work(job, columns, stores)
             require_rows(len(columns.table), bool(done.summaries), job)
     done.account.notes += added.notes(done.settings.cutoffs)
-    whole = [pa.types.is_integer(columns.table.schema.types[at]) for at in done.roles.series]
+    whole = is_integer_key(columns, done.roles.series)
     answered = InMemory(None if frame is None else frames.like(table, frame), done, added, job.jobs)
-    return answered, tabulate(done.summaries, done.settings), done.account, whole == [True]
+    return answered, tabulate(done.summaries, done.settings), done.account, whole

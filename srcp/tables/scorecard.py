@@ -10,9 +10,10 @@ from srcp.base.checks import Floats
 from srcp.base.jit import entry_point, kernel
 from srcp.diagnosis import gain, watch
 from srcp.methods.kernels.ticket import ABSTAIN, EMPTY, WARMUP
+from srcp.methods.ours.auto.bounds import SIDES
 from srcp.scoring.fleet import RECENT_ROWS
 from srcp.tables.rows import BOUNDS, GIVEN, OFFSET, STEP, TIME, Y_HAT, Y
-from srcp.tables.settings import SIDES, Settings
+from srcp.tables.settings import Settings
 
 SCORED, COVERED, ABSTAINED, WARMING, HALF_WIDTH, SCORE, RECENT, RECENT_WEIGHT, SUMS = range(9)
 # Of `counts`: rows with an outcome, their distinct times, and what the alarms have watched.

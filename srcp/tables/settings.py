@@ -11,11 +11,11 @@ from srcp.base import checks
 from srcp.base.errors import InputError, StateError
 from srcp.methods.framework import registry
 from srcp.methods.framework.method import Method
+from srcp.methods.ours.auto.bounds import SIDES
 from srcp.tables.limits import Limits
 
 MOST_COVERAGES = 9
 MOST_STEPS = 10_000
-SIDES = ("both", "upper", "lower")
 
 
 @dataclass

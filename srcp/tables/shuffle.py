@@ -18,9 +18,8 @@ from srcp.base.checks import Floats
 from srcp.base.errors import InputError
 from srcp.base.files import replacing, write_text
 from srcp.output import arrow_files
-from srcp.reading import frames, header
+from srcp.reading import frames
 from srcp.reading.columns import Columns
-from srcp.reading.time_column import TIME_NAMES
 from srcp.reading.values import read_labels
 from srcp.tables import rows as layout
 from srcp.tables.answered import Added, appended, series_rows
@@ -50,11 +49,7 @@ def deal(plan: Plan, number: int, piece: Any) -> int:
         )
     names = plan.job.names
     columns = _columns(piece, [*names.numbers, *names.others])
-    keys = [
-        at
-        for name in names.others[1:-1]
-        if (at := header.position(columns.names, name)) is not None
-    ]
+    keys = names.key_positions(columns)
     bucket = np.zeros(count := len(columns.table), dtype=np.int32)
     if keys and count:
         try:
@@ -102,14 +97,14 @@ def _columns(piece: Any, wanted: list[str] | None) -> Columns:
     if not isinstance(piece, Piece):
         return frames.columns_of(frames.as_frame(piece), wanted)
     table = piece.read()
-    if wanted is not None and any(header.fold(name) in TIME_NAMES for name in table.column_names):
-        needed = {header.fold(name) for name in (*wanted, *TIME_NAMES)}
-        lean = [
-            table[n] if header.fold(n) in needed else pa.nulls(len(table))
-            for n in table.column_names
-        ]
-        table = pa.table(lean, table.column_names)
-    return Columns(table)
+    needed = frames.worth_reading(table.column_names, wanted)
+    if needed >= set(table.column_names):
+        return Columns(table)
+    lean = [
+        column if name in needed else pa.nulls(len(table))
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    ]
+    return Columns(pa.table(lean, table.column_names))
 
 
 def _gather(plan: Plan, bucket: int, counts: list[int]) -> tuple[Columns, list[int]]:

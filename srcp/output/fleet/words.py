@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from srcp.diagnosis.stage_state import STAGES as STAGES
 from srcp.output.digits import bounds_text
 
 LONGEST_NAME = 200
-STAGES = ("upstream", "downstream")
 NO_INTERVAL = {"warmup": "warming up", "abstain": "abstains", "empty": "empty interval"}
 
 
