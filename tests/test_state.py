@@ -1,11 +1,12 @@
 """The state of `srcp.intervals`."""
 
+import itertools
 import os
 import resource
 import shutil
 import signal
 import sqlite3
-import time
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -210,45 +211,62 @@ def test_a_night_killed_at_100_random_moments_or_on_a_full_disk(here):
 
 
 def kill_nights():
+    """Moments are counted in calls and bytes, not seconds, so a busy machine changes nothing."""
     log = plain_log(25, 40)
     first, second = log[log.ds < "2024-02-05"], log[log.ds >= "2024-02-05"]
     before = srcp.intervals(first, state="base", jobs=1).metrics
     shutil.copy("base", "state")
-    after = srcp.intervals(second, state="state", jobs=1)
+    after, size = srcp.intervals(second, state="state", jobs=1), Path("state").stat().st_size
 
-    def night(kill_after=None, room=None):
+    def tonight(hazard):
+        hazard()
+        srcp.intervals(second, state="state", jobs=1)
+        sys.setprofile(None)
+
+    def night(hazard):
         shutil.copy("base", "state")
-        start = time.perf_counter()
         if not (child := os.fork()):
             try:
-                if room:  # writes past this size fail, as on a full disk
-                    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-                    resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-                srcp.intervals(second, state="state", jobs=1)
+                tonight(hazard)
+                os._exit(0)
             except srcp.StateError as error:
                 os._exit(2 if "as it was" in str(error) else 1)
-            os._exit(0)
-        if kill_after is not None:
-            time.sleep(kill_after)
-            os.kill(child, signal.SIGKILL)
-        status, took = (
-            os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]),
-            time.perf_counter() - start,
-        )
-        torn, found = (
-            Path("state-journal").exists(),
-            srcp.intervals(log[:0], state="state").metrics,
-        )
+            finally:
+                os._exit(1)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        torn = Path("state-journal").exists()
+        half_written = Path("state").read_bytes() != Path("base").read_bytes()
+        found = srcp.intervals(log[:0], state="state").metrics
         assert found.equals(before) or found.equals(after.metrics)
         rerun = srcp.intervals(second, state="state", jobs=1)
         assert rerun.table.equals(after.table) and rerun.metrics.equals(after.metrics)
-        return status, took, torn
+        return status, torn, torn and half_written
 
-    span = night()[1]
-    assert (
-        sum(night(span * share)[2] for share in np.random.default_rng(0).uniform(0, 1.1, 100)) > 5
-    )
-    assert {night(room=room)[0] for room in (1, 50_000, Path("base").stat().st_size // 2)} == {2}
+    def at_call(last):
+        calls = itertools.count()
+        return lambda: sys.setprofile(
+            lambda *_: next(calls) == last and os.kill(os.getpid(), signal.SIGKILL)
+        )
+
+    def at_byte(room, reaction):
+        def limit():
+            signal.signal(signal.SIGXFSZ, reaction)
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+        return limit
+
+    shutil.copy("base", "state")
+    counter, random = itertools.count(), np.random.default_rng(0)
+    tonight(lambda: sys.setprofile(lambda *_: next(counter)))
+    ends = [night(at_call(last)) for last in random.integers(0.98 * next(counter), size=70)]
+    # Only this signal reaches inside SQLite's commit, which is one call to Python.
+    ends += [night(at_byte(room, signal.SIG_DFL)) for room in random.integers(size, size=30)]
+    statuses, torn, half_written = zip(*ends, strict=True)
+    assert statuses == (-signal.SIGKILL,) * 70 + (-signal.SIGXFSZ,) * 30
+    assert sum(torn) > 5 and any(half_written)
+    full = [night(at_byte(room, signal.SIG_IGN))[0] for room in (1, 50_000, size // 2, size - 1)]
+    assert set(full) == {2}
 
 
 @pytest.mark.slow
