@@ -38,6 +38,11 @@ def test_every_function_and_class_keeps_its_path_and_arguments():
                 assert [p for p in now if p in arguments] == arguments, f"{module}.{name}"
 
 
+def test_every_constant_keeps_its_path():
+    for module, names in read_json(FIXTURES / "v1_constants.json").items():
+        assert [name for name in names.split() if not hasattr(import_module(module), name)] == []
+
+
 def test_an_old_path_is_the_module_itself_in_any_spelling():
     assert all(import_module(old) is import_module(new) for old, new in MOVED.items())
     done = python(
@@ -91,6 +96,19 @@ def test_a_users_copy_of_aci_runs_and_is_saved(tmp_path, monkeypatch):
     srcp.save(mine, tmp_path / "state")
     frame = srcp.backtest(srcp.load(tmp_path / "state"), *rows())
     assert_frame_equal(frame, srcp.backtest(srcp.ACI(gamma=0.05), *rows()))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["cc", "sr_quantile", "sr_signed"])
+def test_a_users_copy_of_a_non_adaptive_method_carries_on_from_its_file(here, monkeypatch, name):
+    """These read a node's fields, use `hold`, and inherit `SR`'s memory, in that order."""
+    shutil.unpack_archive(FIXTURES / "v1_copies.zip", here)
+    monkeypatch.syspath_prepend(here)
+    import_module(f"my_{name}")
+    stored = srcp.load(f"{name}.srcp")
+    for method in (stored, stored.build(stored.get_params()).calibrate(*LOGGED[:150].T)):
+        found = srcp.backtest(method, *LOGGED[150:].T).upper
+        np.testing.assert_allclose(found, np.load(f"{name}.npy"), rtol=1e-12)
 
 
 @compiled_with("sr_adaptive")

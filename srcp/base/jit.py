@@ -48,6 +48,12 @@ def viewer(function: Function) -> Function:
     return cast(Function, numba.njit(**({**_OPTIONS, "_nrt": True} if _TUNED else {}))(function))
 
 
+def named(closure: Any, owner: str) -> Any:
+    """Machine code is linked by name, so each closure of one kernel needs a name of its own."""
+    closure.py_func.__qualname__ = f"{owner}.{closure.__name__}"
+    return closure
+
+
 def entry_point(function: Function, owner: str) -> Function:
     """Compile a function that Python calls, named after `owner`. Threads may run it at once."""
     function.__qualname__ = f"{owner}.{function.__name__}"

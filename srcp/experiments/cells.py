@@ -15,6 +15,7 @@ from srcp.base.errors import InputError, collecting_warnings, suggest
 from srcp.base.paths import source_digest
 from srcp.data.kinds import Data
 from srcp.experiments import condense, peers
+from srcp.experiments.condense import CURVES as CURVES
 from srcp.models import boosted
 from srcp.pipeline import streams, user_code
 from srcp.pipeline.cache import Arrays, cached, read_arrays, write_arrays

@@ -9,6 +9,7 @@ from srcp.output.digits import bounds_text
 from srcp.output.stage_findings import onset_finding, stage_finding, units
 from srcp.scoring.results import Result
 
+EVEN_SHARE, PERSISTENT = 0.05, 0.3  # released names; no verdict rests on them
 METRIC_LABELS = {
     "coverage": "Coverage",
     "coverage_answered": "Coverage when answered",

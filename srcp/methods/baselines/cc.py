@@ -9,16 +9,17 @@ import numpy as np
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.jit import State, entry_point, kernel
-from srcp.methods.framework.families import HeldOutMethod, first_layout_scores, warming
+from srcp.methods.framework.families import warming
+from srcp.methods.framework.packed import PackedMethod, first_layout_scores
 from srcp.methods.framework.stages import StagedMethod, settle_sum
-from srcp.methods.kernels import tree
+from srcp.methods.kernels import btree
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import conformal_mass
 from srcp.methods.kernels.ticket import Y_HAT
 
 UPSTREAM, DOWNSTREAM, FORECASTS = range(3)  # the trees; `s.roots` serves that of y_hat alone
 LOG = 3  # after the trees, the same three values of each row in order of arrival
-ROWS_A_LINE = tree.WIDTH
+ROWS_A_LINE = btree.WIDTH
 REFIT_GROWTH = 1.25  # refitting at geometric sizes keeps the whole cost at n log n
 LLOYD_ROUNDS = 30
 
@@ -37,8 +38,8 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
     enough = s.seen > 0 and (s.linear or conformal_mass(s.seen, min(s.c, s.d)) <= s.seen)
     if not warming(s, 0.0 if enough else math.inf):
         roots = s.cluster_roots[_nearest(s, ticket[Y_HAT])]
-        q1 = tree.quantile(memory[UPSTREAM], roots[UPSTREAM], s.c, s.linear, 0, 1.0)
-        q2 = tree.quantile(memory[DOWNSTREAM], roots[DOWNSTREAM], s.d, s.linear, 0, 1.0)
+        q1 = btree.quantile(memory[UPSTREAM], roots[UPSTREAM], s.c, s.linear, 0, 1.0)
+        q2 = btree.quantile(memory[DOWNSTREAM], roots[DOWNSTREAM], s.d, s.linear, 0, 1.0)
         settle_sum(s, ticket, q1, q2)
 
 
@@ -52,7 +53,7 @@ def _assign(s: State, memory: Floats, row: int) -> None:
     roots = s.cluster_roots[_nearest(s, memory[_place(row, FORECASTS)])]
     for stage in range(2):
         score = memory[_place(row, stage)]
-        roots[stage] = tree.insert(memory[stage], roots[stage], row + 1, score, 1.0)
+        roots[stage] = btree.insert(memory[stage], roots[stage], row + 1, score, 1.0)
 
 
 @kernel
@@ -61,7 +62,9 @@ def _record(s: State, memory: Floats, row: int, u: float, r2: float, y_hat: floa
         memory[_place(row, at)] = value
     _assign(s, memory, row)
     if len(s.centres) > 1:
-        s.roots[FORECASTS] = tree.insert(memory[FORECASTS], s.roots[FORECASTS], row + 1, y_hat, 1.0)
+        s.roots[FORECASTS] = btree.insert(
+            memory[FORECASTS], s.roots[FORECASTS], row + 1, y_hat, 1.0
+        )
 
 
 @kernel
@@ -70,7 +73,7 @@ def _fit_centres(s: State, memory: Floats, count: int) -> None:
     clusters = len(s.centres)
     for cluster in range(clusters):
         rank = (cluster + 0.5) / clusters * count
-        s.centres[cluster] = tree.select(memory[FORECASTS], s.roots[FORECASTS], rank, 0, 1.0)
+        s.centres[cluster] = btree.select(memory[FORECASTS], s.roots[FORECASTS], rank, 0, 1.0)
     for _ in range(LLOYD_ROUNDS):
         for cluster in range(clusters):
             s.sums[cluster] = s.sizes[cluster] = 0.0
@@ -91,8 +94,8 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
     if len(s.centres) > 1 and count >= REFIT_GROWTH * s.fitted_at:
         _fit_centres(s, memory, count)
         s.fitted_at = count
-        tree.clear(memory[UPSTREAM])
-        tree.clear(memory[DOWNSTREAM])
+        btree.clear(memory[UPSTREAM])
+        btree.clear(memory[DOWNSTREAM])
         for roots in s.cluster_roots:
             roots[UPSTREAM] = roots[DOWNSTREAM] = 0
         for row in range(count):
@@ -108,7 +111,7 @@ _record_again = entry_point(_record_all, __name__)
 
 
 @dataclass(eq=False, kw_only=True)
-class CC(StagedMethod, HeldOutMethod):
+class CC(StagedMethod, PackedMethod):
     """Radius Q(U, c) + Q(R2, d), with U = |y_given_x - y_hat|. Covers 1 - c - d.
 
     With `clusters` above 1 the rule runs in each K-means cluster of `y_hat`, and abstains in one
@@ -131,11 +134,11 @@ class CC(StagedMethod, HeldOutMethod):
         )
 
     def _room(self, rows: int) -> int:
-        return tree.room(rows, self.clusters)
+        return btree.room(rows, self.clusters)
 
     def _upgraded_memory(self, state: np.ndarray, memory: Floats) -> Floats:
         values = first_layout_scores(state, memory, LOG)
-        upgraded = np.zeros((self.trees, self._room(values.shape[1]), tree.FIELDS))
+        upgraded = np.zeros((self.trees, self._room(values.shape[1]), btree.FIELDS))
         state["roots"] = state["cluster_roots"] = 0
         _record_again(state, upgraded, np.nan_to_num(values))  # one cluster kept no y_hat
         return upgraded

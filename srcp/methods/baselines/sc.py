@@ -5,7 +5,8 @@ from typing import Any
 
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
-from srcp.methods.framework.families import HeldOutMethod, held_quantile, hold, warming
+from srcp.methods.framework.families import warming
+from srcp.methods.framework.packed import PackedMethod, held_quantile, hold
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.ticket import Y_HAT, settle
 
@@ -25,7 +26,7 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
 
 
 @dataclass(eq=False, kw_only=True)
-class SC(HeldOutMethod):
+class SC(PackedMethod):
     """The conformal quantile of the total error. Covers 1 - alpha of exchangeable rows.
 
     >>> SC(alpha=0.1).calibrate(y=range(1, 20), y_hat=[0] * 19).predict(100.0)

@@ -8,7 +8,7 @@ import numpy as np
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError, warn
-from srcp.base.jit import State, entry_point, kernel
+from srcp.base.jit import State, kernel
 from srcp.methods.framework.method import Method
 from srcp.methods.kernels import tree
 
@@ -44,7 +44,7 @@ class HeldOutMethod(Method):
 
     adaptive = False
     trees: ClassVar[int]
-    later_fields: ClassVar[tuple[str, ...]] = ("node_width",)
+    node_fields: ClassVar[int] = tree.FIELDS
 
     def _initial_state(self) -> dict[str, Any]:
         return super()._initial_state() | {
@@ -53,14 +53,13 @@ class HeldOutMethod(Method):
             "rho": 1.0,
             "largest": 0.0,
             "hopeless": False,
-            "node_width": tree.WIDTH,
         }
 
     def _initial_memory(self) -> Floats:
-        return np.zeros((self.trees, self._room(0), tree.FIELDS))
+        return np.zeros((self.trees, self._room(0), self.node_fields))
 
     def _room(self, rows: int) -> int:
-        return tree.room(rows)
+        return max(rows + 1, 16)
 
     def _fits(self, state: np.ndarray, memory: Floats) -> bool:
         roomy = memory.ndim == 3 and memory.shape[1] >= self._room(state["seen"][0])
@@ -69,16 +68,9 @@ class HeldOutMethod(Method):
     def _reserve(self, rows: int) -> None:
         room, needed = self.memory.shape[1], self._room(int(self.state["seen"][0]) + rows)
         if needed > room:
-            grown = np.zeros((self.trees, max(needed, 2 * room), tree.FIELDS))
+            grown = np.zeros((self.trees, max(needed, 2 * room), self.node_fields))
             grown[:, :room] = self.memory
             self.memory = grown
-
-    def _upgraded_memory(self, state: np.ndarray, memory: Floats) -> Floats:
-        scores = first_layout_scores(state, memory, self.trees)
-        upgraded = np.zeros((self.trees, self._room(scores.shape[1]), tree.FIELDS))
-        state["roots"] = 0
-        _hold_again(state, upgraded, scores)
-        return upgraded
 
     def _decay_state(self, rho: float, level: float) -> dict[str, Any]:
         """State fields for weights rho^age, whose total is bounded and may never suffice."""
@@ -107,26 +99,3 @@ def held_quantile(s: State, memory: Floats, which: int, level: float) -> float:
 def warming(s: State, radius: float) -> bool:
     """Whether an infinite radius only awaits more rows, or `warmup` is not over."""
     return s.seen < s.warmup or (radius == np.inf and not s.hopeless)
-
-
-def first_layout_scores(state: np.ndarray, memory: Floats, sets: int) -> Floats:
-    """Each set's score for each row seen, NaN if it has none, from version 1's binary trees.
-
-    There node i held row i, with the score in its first field and, last, a time above 0.
-    """
-    seen = int(state["seen"][0])
-    if memory.shape[::2] != (sets, 6) or not 0 <= seen < memory.shape[1]:
-        raise ValueError("its held-out scores have the wrong shape")
-    nodes = memory[:, 1 : seen + 1]
-    return np.where(nodes[..., -1] > 0, nodes[..., 0], np.nan)
-
-
-def _hold_all(state: Any, memory: Floats, scores: Floats) -> None:
-    s = state[0]
-    for which in range(len(scores)):
-        for row, score in enumerate(scores[which]):
-            if not np.isnan(score):
-                s.roots[which] = tree.insert(memory[which], s.roots[which], row + 1, score, s.rho)
-
-
-_hold_again = entry_point(_hold_all, __name__)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srcp.base.checks import Floats
-from srcp.base.jit import State, entry_point, kernel
+from srcp.base.jit import State, entry_point, kernel, named
 from srcp.methods.kernels.ticket import OBSERVED, open_ticket
 
 Issue = Callable[[State, Floats, Floats], None]
@@ -93,19 +93,13 @@ class Rule:
                 open_ticket(tickets[row], y_hat[row])
                 issue(s, memory, tickets[row])
 
-        # Machine code is linked by name, so each rule's closures get names of their own.
         parts = (issue, learn, observe, skip)
         owner = "+".join(f"{part.__module__}.{part.__name__}" for part in parts)
         self.issue, self.take_intermediate, self.take_outcome = (
             issue,
-            _renamed(take_intermediate, owner),
-            _renamed(take_outcome, owner),
+            named(take_intermediate, owner),
+            named(take_outcome, owner),
         )
         self.issue_rows = entry_point(issue_rows, owner)
         self.learn_rows = entry_point(learn_rows, owner)
         self.replay = entry_point(replay, owner)
-
-
-def _renamed(closure: Any, owner: str) -> Any:
-    closure.py_func.__qualname__ = f"{owner}.{closure.__name__}"
-    return closure

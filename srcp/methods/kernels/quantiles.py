@@ -1,9 +1,10 @@
-"""Which order statistic a level asks for, and quantiles of sorted arrays."""
+"""Which order statistic a level asks for, and quantiles of sorted arrays and growing sets."""
 
 import math
+from typing import Any
 
 from srcp.base.checks import Floats
-from srcp.base.jit import kernel
+from srcp.base.jit import kernel, named
 
 RANK_GUARD = 1e-9  # without it, (n + 1)(1 - c) can round to just above a whole number
 
@@ -43,3 +44,25 @@ def linear_quantile(ordered: Floats, level: float) -> float:
 @kernel
 def higher_quantile(ordered: Floats, level: float) -> float:
     return ordered[math.ceil((len(ordered) - 1) * (1 - level))]
+
+
+def set_quantiles(mass: Any, select: Any) -> tuple[Any, Any]:
+    """The quantiles of a growing set, from its `mass` and `select` kernels."""
+
+    @kernel
+    def quantile(tree: Floats, root: int, level: float, linear: int, now: int, rho: float) -> float:
+        """The conformal quantile, infinite while rows are too few; or the `linear` one."""
+        if linear and root:
+            below, above, weight = linear_position(int(mass(tree, root, 0, 1.0)), level)
+            low = select(tree, root, below + 1.0, 0, 1.0)
+            return low + weight * (select(tree, root, above + 1.0, 0, 1.0) - low)
+        return select(tree, root, conformal_mass(mass(tree, root, now, rho), level), now, rho)
+
+    @kernel
+    def finite_quantile(tree: Floats, root: int, level: float, linear: int) -> float:
+        """Qmax, or the `linear` quantile, of an unweighted set."""
+        if linear:
+            return quantile(tree, root, level, linear, 0, 1.0)
+        return select(tree, root, float(clipped_rank(int(mass(tree, root, 0, 1.0)), level)), 0, 1.0)
+
+    return named(quantile, select.__module__), named(finite_quantile, select.__module__)

@@ -1,199 +1,113 @@
-"""A growing set of scores with quantiles in log n: a B-tree in a flat array.
+"""A growing set of scores with quantiles in log n: a treap in a flat array, for users' methods.
 
-Each row of the array is a node, and a `root` of 0 is the empty set. Wide nodes keep a search
-within the processor's cache, which a binary tree outgrows at about 20,000 scores. A score weighs
-rho^age, so with rho = 1 a mass is a count.
+Node i holds the i-th row to arrive, and 0 is no node. A row weighs rho^age, so with rho = 1 a
+subtree's mass is its count. The package's own methods use the quicker `btree`. Since a user's
+method may inherit that memory from one of them, each function here takes either layout.
 """
 
 import math
 
+import numpy as np
+
 from srcp.base.checks import Floats
 from srcp.base.jit import kernel
-from srcp.base.sorted_array import count_below
-from srcp.methods.kernels.quantiles import clipped_rank, conformal_mass, linear_position
+from srcp.methods.kernels import btree
+from srcp.methods.kernels.quantiles import set_quantiles
 
-WIDTH = 32
-# A node has SIZE entries, each a key, the mass up to and including it, and a child unless the
-# node is a leaf. A key is a score, or the least score of its child. Masses are as of WEIGHED_AT.
-SIZE, INNER, WEIGHED_AT, KEYS = range(4)
-MASSES, CHILDREN, FIELDS = KEYS + WIDTH, KEYS + 2 * WIDTH, KEYS + 3 * WIDTH
-
-
-def room(scores: int, roots: int = 1) -> int:
-    """The rows of an array that holds any so many scores. Row 0 counts the nodes in use."""
-    return 1 + roots + scores // (WIDTH // 2 - 1)
-
-
-@kernel
-def clear(tree: Floats) -> None:
-    """Free every node. All roots are then void."""
-    tree[0, SIZE] = 0.0
+VALUE, LEFT, RIGHT, PARENT, MASS, WEIGHED_AT, FIELDS = range(7)
 
 
 @kernel
 def mass(tree: Floats, node: int, now: int = 0, rho: float = 1.0) -> float:
     """The weight of a subtree when `now` rows have arrived."""
-    if not node:
-        return 0.0
-    if _bare(tree[node], rho):
-        return tree[node, SIZE]
-    return _before(tree[node], int(tree[node, SIZE])) * _decay(tree[node], now, rho)
+    if tree.shape[1] != FIELDS:
+        return btree.mass(tree, node, now, rho)
+    return tree[node, MASS] * _decay(now - tree[node, WEIGHED_AT], rho)
 
 
 @kernel
 def insert(tree: Floats, root: int, node: int, value: float, rho: float = 1.0) -> int:
-    """Add `value` as the `node`-th row to arrive, and return the new root."""
-    now = node
-    if not root:
-        root = _new_node(tree, 0.0, now)
-    elif tree[root, SIZE] == WIDTH:
-        below, root = root, _new_node(tree, 1.0, now)
-        tree[root, SIZE], tree[root, CHILDREN] = 1.0, below
-        tree[root, MASSES] = mass(tree, below, now, rho)
-    here = tree[root]
-    _age(here, now, rho)
-    while here[INNER]:
-        at = _branch(here, value)
-        child = tree[int(here[CHILDREN + at])]
-        _age(child, now, rho)
-        if child[SIZE] == WIDTH:  # split on the way down, so that no node needs its parent
-            _split(tree, here, at, now, rho)
-            at += value >= here[KEYS + at + 1]
-        _add_one(here, at)
-        here = tree[int(here[CHILDREN + at])]
-    size = int(here[SIZE])
-    at = _count_reached(here[KEYS:], size, value)
-    if rho != 1.0:
-        _make_way(here[MASSES:], size, at, _before(here, at))
-    _make_way(here[KEYS:], size, at, value)
-    here[SIZE] += 1.0
-    if rho != 1.0:
-        _add_one(here, at)
-    return root
+    """Add the newest row as `node`, and return the new root."""
+    if tree.shape[1] != FIELDS:
+        return btree.insert(tree, root, node, value, rho)
+    parent, side, below = 0, LEFT, root
+    while below:
+        tree[below, MASS] = mass(tree, below, node, rho) + 1
+        tree[below, WEIGHED_AT] = node
+        parent, side = below, LEFT + (value >= tree[below, VALUE])
+        below = int(tree[parent, side])
+    tree[node, VALUE], tree[node, MASS], tree[node, WEIGHED_AT] = value, 1.0, node
+    tree[node, LEFT] = tree[node, RIGHT] = 0.0
+    _attach(tree, parent, side, node)
+    while parent and _priority(node) > _priority(parent):
+        parent = _rotate_up(tree, node, parent, rho)
+    return root if parent else node
 
 
 @kernel
 def select(tree: Floats, root: int, target: float, now: int = 0, rho: float = 1.0) -> float:
     """The smallest value whose cumulative weight reaches `target`, or infinity."""
-    if not root or mass(tree, root, now, rho) < target:
-        return math.inf
-    here = tree[root]
-    while not _bare(here, rho):
-        decay = _decay(here, now, rho)
-        at = count_below(here[MASSES:], int(here[SIZE]) - 1, target / decay)
-        if not here[INNER]:
-            return here[KEYS + at]
-        target -= _before(here, at) * decay
-        here = tree[int(here[CHILDREN + at])]
-    return here[KEYS + math.ceil(max(target, 1.0)) - 1]
+    if tree.shape[1] != FIELDS:
+        return btree.select(tree, root, target, now, rho)
+    found, node, before = math.inf, root, 0.0
+    while node:
+        through = before + mass(tree, int(tree[node, LEFT]), now, rho) + _decay(now - node, rho)
+        if through >= target:
+            found, node = tree[node, VALUE], int(tree[node, LEFT])
+        else:
+            before, node = through, int(tree[node, RIGHT])
+    return found
 
 
 @kernel
 def count_up_to(tree: Floats, root: int, value: float) -> float:
-    if not root:
-        return 0.0
-    count, here = 0.0, tree[root]
-    while here[INNER]:
-        at = _branch(here, value)
-        count += _before(here, at)
-        here = tree[int(here[CHILDREN + at])]
-    return count + _count_reached(here[KEYS:], int(here[SIZE]), value)
+    if tree.shape[1] != FIELDS:
+        return btree.count_up_to(tree, root, value)
+    count, node = 0.0, root
+    while node:
+        if tree[node, VALUE] <= value:
+            count += tree[int(tree[node, LEFT]), MASS] + 1
+            node = int(tree[node, RIGHT])
+        else:
+            node = int(tree[node, LEFT])
+    return count
+
+
+quantile, finite_quantile = set_quantiles(mass, select)
 
 
 @kernel
-def quantile(tree: Floats, root: int, level: float, linear: int, now: int, rho: float) -> float:
-    """The conformal quantile, infinite while rows are too few; or the `linear` one."""
-    if linear and root:
-        below, above, weight = linear_position(int(mass(tree, root, 0, 1.0)), level)
-        low = select(tree, root, below + 1.0, 0, 1.0)
-        return low + weight * (select(tree, root, above + 1.0, 0, 1.0) - low)
-    return select(tree, root, conformal_mass(mass(tree, root, now, rho), level), now, rho)
+def _decay(age: float, rho: float) -> float:
+    return 1.0 if rho == 1.0 else math.pow(rho, age)
 
 
 @kernel
-def finite_quantile(tree: Floats, root: int, level: float, linear: int) -> float:
-    """Qmax, or the `linear` quantile, of an unweighted set."""
-    if linear:
-        return quantile(tree, root, level, linear, 0, 1.0)
-    return select(tree, root, float(clipped_rank(int(mass(tree, root, 0, 1.0)), level)), 0, 1.0)
+def _priority(node: int) -> np.uint64:
+    # A hash stands in for a random draw, so the tree's shape is repeatable.
+    bits = np.uint64(node) * np.uint64(0x9E3779B97F4A7C15)
+    return (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
 
 
 @kernel
-def _bare(here: Floats, rho: float) -> bool:
-    """An unweighted leaf keeps no masses, as they would be 1, 2, 3, ..."""
-    return rho == 1.0 and not here[INNER]
+def _attach(tree: Floats, parent: int, side: int, child: int) -> None:
+    if parent:
+        tree[parent, side] = child
+    if child:
+        tree[child, PARENT] = parent
 
 
 @kernel
-def _decay(here: Floats, now: int, rho: float) -> float:
-    return 1.0 if rho == 1.0 else math.pow(rho, now - here[WEIGHED_AT])
-
-
-@kernel
-def _age(here: Floats, now: int, rho: float) -> None:
-    if rho != 1.0:
-        decay, masses = _decay(here, now, rho), here[MASSES : MASSES + int(here[SIZE])]
-        for at in range(len(masses)):
-            masses[at] *= decay
-        here[WEIGHED_AT] = now
-
-
-@kernel
-def _before(here: Floats, at: int) -> float:
-    return here[MASSES + at - 1] if at else 0.0
-
-
-@kernel
-def _add_one(here: Floats, first: int) -> None:
-    masses = here[MASSES + first : MASSES + int(here[SIZE])]
-    for at in range(len(masses)):
-        masses[at] += 1.0
-
-
-@kernel
-def _count_reached(keys: Floats, count: int, value: float) -> int:
-    """How many of the first `count` keys are at most `value`. A plain sum uses vector code."""
-    reached = 0
-    for at in range(count):
-        reached += keys[at] <= value
-    return reached
-
-
-@kernel
-def _branch(here: Floats, value: float) -> int:
-    """The child that `value` belongs in. The first key bounds nothing, and is never read."""
-    return _count_reached(here[KEYS + 1 :], int(here[SIZE]) - 1, value)
-
-
-@kernel
-def _new_node(tree: Floats, inner: float, now: int) -> int:
-    tree[0, SIZE] += 1.0
-    node = int(tree[0, SIZE])
-    tree[node, SIZE], tree[node, INNER], tree[node, WEIGHED_AT] = 0.0, inner, now
-    return node
-
-
-@kernel
-def _make_way(entries: Floats, size: int, at: int, value: float) -> None:
-    for moved in range(size, at, -1):
-        entries[moved] = entries[moved - 1]
-    entries[at] = value
-
-
-@kernel
-def _split(tree: Floats, parent: Floats, at: int, now: int, rho: float) -> None:
-    """Move the upper half of a full child to a new one. Both nodes are weighed as of `now`."""
-    half, lower = WIDTH // 2, tree[int(parent[CHILDREN + at])]
-    node, bare = _new_node(tree, lower[INNER], now), _bare(lower, rho)
-    upper, stays = tree[node], half if bare else _before(lower, half)
-    for entry in range(half):
-        upper[KEYS + entry] = lower[KEYS + half + entry]
-        if not bare:
-            upper[MASSES + entry] = lower[MASSES + half + entry] - stays
-            upper[CHILDREN + entry] = lower[CHILDREN + half + entry]
-    lower[SIZE] = upper[SIZE] = half
-    size = int(parent[SIZE])
-    _make_way(parent[KEYS:], size, at + 1, upper[KEYS])
-    _make_way(parent[MASSES:], size, at, _before(parent, at) + stays)
-    _make_way(parent[CHILDREN:], size, at + 1, float(node))
-    parent[SIZE] += 1.0
+def _rotate_up(tree: Floats, node: int, parent: int, rho: float) -> int:
+    """Lift the newest node over its parent, and return its new parent."""
+    side = LEFT + (tree[parent, RIGHT] == node)
+    other, above = LEFT + RIGHT - side, int(tree[parent, PARENT])
+    _attach(tree, parent, side, int(tree[node, other]))
+    _attach(tree, node, other, parent)
+    _attach(tree, above, LEFT + (tree[above, RIGHT] == parent), node)
+    tree[node, MASS] = tree[parent, MASS]
+    tree[parent, MASS] = (
+        mass(tree, int(tree[parent, LEFT]), node, rho)
+        + mass(tree, int(tree[parent, RIGHT]), node, rho)
+        + _decay(node - parent, rho)
+    )
+    return above

@@ -7,9 +7,9 @@ from typing import Any
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
-from srcp.methods.framework.families import HeldOutMethod, hold
+from srcp.methods.framework.packed import PackedMethod, hold
 from srcp.methods.framework.stages import TestedMethod, note_levels, note_weights
-from srcp.methods.kernels import tree
+from srcp.methods.kernels import btree
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import RANK_GUARD
 from srcp.methods.kernels.risk import RUNNING, allowed_misses, follow_size
@@ -35,7 +35,7 @@ def deal(s: State, memory: Floats, total: float, upstream: float, downstream: fl
 
 @kernel
 def size(s: State, memory: Floats, which: int) -> int:
-    return int(tree.mass(memory[which], s.roots[which]))
+    return int(btree.mass(memory[which], s.roots[which]))
 
 
 @kernel
@@ -68,15 +68,15 @@ def _bar_nearest_target(s: State, memory: Floats, q1: float, q2: float, passing:
     """The smallest radius to reach this bar is the kept one with conf coverage nearest target."""
     conf, root = memory[CONF_TOTAL], s.roots[CONF_TOTAL]
     target = (1 - s.alpha) * size(s, memory, CONF_TOTAL)
-    bar = max(tree.select(conf, root, target - RANK_GUARD), passing)
+    bar = max(btree.select(conf, root, target - RANK_GUARD), passing)
     under, reaching, _, _ = _neighbours(s, q1, q2, bar)
     if under < passing:
         return bar
-    covered = tree.count_up_to(conf, root, under)
-    excess = tree.count_up_to(conf, root, reaching) - target
+    covered = btree.count_up_to(conf, root, under)
+    excess = btree.count_up_to(conf, root, reaching) - target
     if reaching < math.inf and excess < target - covered - RANK_GUARD:
         return bar
-    return max(tree.select(conf, root, covered), passing) if covered else passing
+    return max(btree.select(conf, root, covered), passing) if covered else passing
 
 
 @kernel
@@ -84,11 +84,11 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
     allowed = misses_allowed(s, memory)
     if allowed < 0:
         return
-    q1 = tree.finite_quantile(memory[CONF_UPSTREAM], s.roots[CONF_UPSTREAM], s.c, s.linear)
-    q2 = tree.finite_quantile(memory[CONF_DOWNSTREAM], s.roots[CONF_DOWNSTREAM], s.d, s.linear)
+    q1 = btree.finite_quantile(memory[CONF_UPSTREAM], s.roots[CONF_UPSTREAM], s.c, s.linear)
+    q2 = btree.finite_quantile(memory[CONF_DOWNSTREAM], s.roots[CONF_DOWNSTREAM], s.d, s.linear)
     note_levels(ticket, s.c, s.d, s.alpha, q1, q2)
     rank = float(size(s, memory, CAL_TOTAL) - allowed)
-    passing = tree.select(memory[CAL_TOTAL], s.roots[CAL_TOTAL], rank)
+    passing = btree.select(memory[CAL_TOTAL], s.roots[CAL_TOTAL], rank)
     top = s.grid[s.steps - 1]
     if top * q1 + top * q2 < passing:
         settle(s, ticket, NO_ANSWER, s.largest)
@@ -105,7 +105,7 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
 
 
 @dataclass(eq=False, kw_only=True)
-class SR(TestedMethod, HeldOutMethod):
+class SR(TestedMethod, PackedMethod):
     """Radius a Q1 + b Q2, with the quantiles from half the rows and the test on the other half.
 
     On iid rows, with probability at least 1 - `delta`, coverage is at least 1 - alpha - `tau`.
@@ -117,7 +117,7 @@ class SR(TestedMethod, HeldOutMethod):
 
     rule = Rule(_issue, _learn)
     trees = 4
-    later_fields = (*HeldOutMethod.later_fields, *RUNNING)
+    later_fields = (*PackedMethod.later_fields, *RUNNING)
 
     def _initial_state(self) -> dict[str, Any]:
         overlap = bool(checks.choice("overlap", self.overlap, (False, True)))

@@ -5,7 +5,8 @@ from typing import Any
 
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
-from srcp.methods.framework.families import HeldOutMethod, held_quantile, hold, warming
+from srcp.methods.framework.families import warming
+from srcp.methods.framework.packed import PackedMethod, held_quantile, hold
 from srcp.methods.framework.stages import StagedMethod, settle_sum
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.split import split_row
@@ -30,7 +31,7 @@ def _learn(s: State, memory: Floats, ticket: Floats, y: float, y_given_x: float)
 
 
 @dataclass(eq=False, kw_only=True)
-class SRQuantile(StagedMethod, HeldOutMethod):
+class SRQuantile(StagedMethod, PackedMethod):
     """Radius Q(dR1, c) + Q(R2, d). Covers at least 1 - c - d of exchangeable rows.
 
     `rho` below 1 weights each row by `rho` to the power of its age, as `WSC` does.

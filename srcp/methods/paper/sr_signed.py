@@ -9,7 +9,7 @@ import numpy as np
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
 from srcp.methods.framework.stages import note_levels, note_weights
-from srcp.methods.kernels import tree
+from srcp.methods.kernels import btree
 from srcp.methods.kernels.loops import Rule
 from srcp.methods.kernels.quantiles import RANK_GUARD, clipped_rank
 from srcp.methods.kernels.ticket import CENTRE, Y_HAT, settle
@@ -20,10 +20,10 @@ from srcp.methods.paper import sr
 def _ends(s: State, memory: Floats, which: int, level: float) -> tuple[float, float]:
     """The quantiles that leave level / 2 in each tail."""
     values, root, count = memory[which], s.roots[which], sr.size(s, memory, which)
-    high = tree.finite_quantile(values, root, level / 2, s.linear)
+    high = btree.finite_quantile(values, root, level / 2, s.linear)
     if s.linear:
-        return tree.finite_quantile(values, root, 1 - level / 2, s.linear), high
-    return min(tree.select(values, root, count + 1.0 - clipped_rank(count, level / 2)), high), high
+        return btree.finite_quantile(values, root, 1 - level / 2, s.linear), high
+    return min(btree.select(values, root, count + 1.0 - clipped_rank(count, level / 2)), high), high
 
 
 @kernel
@@ -36,8 +36,8 @@ def _slack(low: float, high: float) -> float:
 def _inside(s: State, memory: Floats, which: int, low: float, high: float) -> float:
     values, root = memory[which], s.roots[which]
     slack = _slack(low, high)
-    below = tree.count_up_to(values, root, np.nextafter(low - slack, -math.inf))
-    return tree.count_up_to(values, root, high + slack) - below
+    below = btree.count_up_to(values, root, np.nextafter(low - slack, -math.inf))
+    return btree.count_up_to(values, root, high + slack) - below
 
 
 @kernel
