@@ -14,6 +14,7 @@ from sklearn.model_selection import GridSearchCV, KFold, cross_val_predict, cros
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.tree import DecisionTreeRegressor
 
 import srcp
 
@@ -153,6 +154,18 @@ def test_cross_validation_with_aux():
         assert search.best_params_ == {"downstream__alpha": 1}
     with pytest.raises(srcp.InputError, match="enable_metadata_routing"):
         cross_val_score(pair(), W, Y, params=params, error_score="raise")
+    with pytest.raises(ValueError, match="enable_metadata_routing"):
+        cross_val_score(srcp.TwoStageConformal(pair()), W, Y, cv=2, params=params)
+    with (
+        sklearn.config_context(enable_metadata_routing=True),
+        pytest.raises(ValueError, match="aux_columns"),
+    ):
+        GridSearchCV(pair(), {"prefit": [False]}, cv=2, scoring="r2").fit(W, Y, **params)
+
+    def own(model, w, y):
+        return model.score(w, y, aux=AUX.loc[w.index])
+
+    assert_allclose(cross_val_score(pair(), W, Y, cv=folds, params=params, scoring=own), by_hand)
     inside, both = pair(aux_columns=["s", "t"]), W.join(AUX)
     scores = cross_val_score(inside, both, Y, cv=folds, params={"x": X}, scoring="r2")
     assert_allclose(scores, by_hand)
@@ -212,3 +225,31 @@ def test_many_stages_match_weights_by_name_and_check_indexes():
         srcp.decompose_upstreams(Y, W.a, X, {"q": 0.7, "r": 0.3})
     with pytest.raises(srcp.InputError, match="indexes of y_hat, y_given_each differ"):
         srcp.decompose_upstreams(Y.to_numpy(), W.a[::-1], X)
+
+
+@pytest.mark.parametrize("edges", [[0], [-2, 2]])
+def test_trees_after_a_classifier_are_averaged_over_its_classes(edges):
+    kind = np.digitize(X.p, edges)
+
+    def fitted(downstream, **how):
+        return srcp.TwoStageRegressor(LogisticRegression(), downstream, **how).fit(W, Y, x=kind)
+
+    trees = fitted(DecisionTreeRegressor(), pass_on="average")
+    assert_allclose(trees.predict(W), fitted(LinearRegression()).predict(W))
+    assert_allclose(trees.predict_given_x(kind), Y.groupby(kind).transform("mean"))
+    with pytest.warns(srcp.SrcpWarning, match="pass_on='average'"):
+        fitted(DecisionTreeRegressor())
+
+
+def test_slips_in_the_arguments_are_named():
+    model = pair().fit(W, Y, x=X)
+    for call, message in (
+        (lambda: srcp.TwoStageRegressor(Ridge, Ridge()).fit(W, Y, x=X), "upstream is a class"),
+        (lambda: pair().fit(W, Y, x=X.drop(7).reindex(X.index)), "x is missing in row 7"),
+        (lambda: srcp.TwoStageConformal(Ridge()).predict(W), "must be a srcp.TwoStageRegressor"),
+        (lambda: srcp.TwoStageConformal(model, srcp.SR).conformalize(W, Y), "method must be"),
+    ):
+        with pytest.raises(srcp.InputError, match=message):
+            call()
+    named = srcp.TwoStageConformal(model, "sr").conformalize(W, Y + 1, x=X)
+    assert type(named.method_) is srcp.SR

@@ -38,13 +38,14 @@ def probability(name: str, value: Any) -> float:
     raise InputError(f"{name} must be between 0 and 1, ends excluded, got {value!r}. {cure}")
 
 
-def alarm_level(value: Any) -> float:
-    """`level`, with a warning if it looks like a coverage."""
+def alarm_level(value: Any, by_coverage: bool = False) -> float:
+    """`level`, with a warning if it looks like a coverage, which is set by `coverage` or alpha."""
+    if by_coverage and isinstance(value, list | tuple | np.ndarray):  # as Nixtla's tools take it
+        raise InputError(f"level is the chance of a false alarm. Did you mean coverage={value}?")
     if _is_finite(value) and 0.5 <= value < 100:
         share = value if value < 1 else value / 100
-        cure = (
-            f"For {100 * share:g}% intervals, pass --alpha {1 - share:.4g} (alpha={1 - share:.4g})."
-        )
+        name, asked = ("coverage", 100 * share) if by_coverage else ("alpha", 1 - share)
+        cure = f"For {100 * share:g}% intervals, pass --{name} {asked:.4g} ({name}={asked:.4g})."
         if value >= 1:
             raise InputError(f"level is the chance of a false alarm, so not {value:g}. {cure}")
         warn(f"level={value:g} is the chance of a false alarm, not the coverage. {cure}")

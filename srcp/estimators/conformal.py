@@ -12,9 +12,10 @@ from sklearn.utils.metadata_routing import UNUSED
 from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.containers import plain
-from srcp.base.errors import warn
+from srcp.base.errors import InputError, warn
 from srcp.diagnosis.attribution import upstream_share
 from srcp.estimators.two_stage import TwoStageRegressor
+from srcp.methods.framework import registry
 from srcp.methods.framework.method import Method
 from srcp.methods.paper.sr import SR
 from srcp.models.joined import check_inputs
@@ -25,8 +26,8 @@ REUSE_WARNING_SHARE = 0.1
 class TwoStageConformal(RegressorMixin, BaseEstimator):
     """Intervals for `model`, from its errors on held-out rows.
 
-    `method` (by default `SR()`) is a template: its settings are copied, and not what it has
-    learned. After `conformalize`, `method_` is the calibrated method, ready for `predict`,
+    `method` (by default `SR()`) is a name, or a template whose settings are copied, and not what
+    it has learned. After `conformalize`, `method_` is the calibrated method, ready for `predict`,
     `update` and `srcp.save`, and `upstream_share_` is the upstream stage's share of the two
     stages' mean absolute errors, or NaN without x.
     """
@@ -35,7 +36,7 @@ class TwoStageConformal(RegressorMixin, BaseEstimator):
     __metadata_request__predict: ClassVar = {"w": UNUSED, "aux": True}
     __metadata_request__score: ClassVar = {"aux": True}
 
-    def __init__(self, model: TwoStageRegressor, method: Method | None = None) -> None:
+    def __init__(self, model: TwoStageRegressor, method: Method | str | None = None) -> None:
         self.model, self.method = model, method
 
     def fit(
@@ -55,7 +56,7 @@ class TwoStageConformal(RegressorMixin, BaseEstimator):
         """Calibrate on rows, in time order, that the model was not fitted on."""
         check_inputs(w=w, y=y, x=x, aux=aux)
         outcome = checks.column("y", plain(y))
-        model, method = self._model(), SR() if self.method is None else clone(self.method)
+        model, method = self._model(), self._template()
         y_hat, given = model.predict(w, aux), None
         if x is not None or method.needs_y_given_x:
             given = model.predict_given_x(x, model.split(w, aux)[1])
@@ -100,5 +101,19 @@ class TwoStageConformal(RegressorMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return self._model().__sklearn_is_fitted__()
 
+    def _template(self) -> Method:
+        if isinstance(self.method, str):
+            return registry.create(self.method)
+        if not isinstance(self.method, Method | None):
+            raise InputError(
+                f"method must be a name such as 'aci', or srcp.ACI(); got {self.method!r}."
+            )
+        return SR() if self.method is None else clone(self.method)
+
     def _model(self) -> TwoStageRegressor:
+        if not hasattr(self.model, "predict_given_x"):
+            raise InputError(
+                f"model must be a srcp.TwoStageRegressor, got {type(self.model).__name__}. For "
+                "one stage, pass its forecasts to srcp.intervals."
+            )
         return self.model_ if hasattr(self, "model_") else self.model

@@ -19,10 +19,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.base.containers import names, plain
-from srcp.base.errors import InputError
+from srcp.base.containers import matrix, names, plain
+from srcp.base.errors import InputError, warn
 from srcp.estimators.aux_columns import split_aux
+from srcp.estimators.folds import require_aux_for_scoring
 from srcp.models.joined import JoinedStages, check_inputs, usable
+
+NOT_LINEAR = 0.25  # of the predictions' own spread
 
 
 class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
@@ -37,8 +40,9 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         downstream: Likewise.
         prefit: Both are fitted already: `fit` leaves them as they are, and so does `clone`.
         pass_on: What a classifier upstream passes on. "probability" is one column for two classes
-            and otherwise one for each class, with the true x as the matching indicators. "class"
-            is the predicted class.
+            and otherwise one for each class, with the true x as the matching indicators. "average"
+            weighs the prediction for each class by its probability, which suits any downstream
+            model. "class" is the predicted class.
         aux_columns: Names or positions of columns of w that go downstream as `aux`, and not
             upstream. For tools that hand an estimator one table only, as named scorers do.
     """
@@ -70,6 +74,8 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         """
         check_inputs(w=w, y=y, x=x, aux=aux, sample_weight=sample_weight)
         outcome, (inputs, aux) = checks.column("y", plain(y), gaps=False), self.split(w, aux)
+        if aux is not None and self.aux_columns is None:
+            require_aux_for_scoring()
         super().fit(inputs, outcome, x, aux, sample_weight)
         shape = getattr(usable(w), "shape", None) or np.shape(w[:1])
         self._w_width, self._w_labels = shape[1] if len(shape) > 1 else None, _labels(usable(w))
@@ -77,6 +83,7 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         if not self.prefit:
             hashes, counts = np.unique(self._row_hashes(outcome, x), return_counts=True)
             self.fitted_rows_ = hashes[counts == 1]  # repeated values say nothing about reuse
+            self._check_probabilities(inputs, aux)
         return self
 
     def predict(self, w: Any, aux: Any = None) -> Floats:
@@ -166,6 +173,18 @@ class TwoStageRegressor(JoinedStages, RegressorMixin, BaseEstimator):
         if not self.__sklearn_is_fitted__():
             raise NotFittedError("Call fit(w, y, x=x) first, or pass two fitted estimators.")
         return self.upstream, self.downstream
+
+    def _check_probabilities(self, w: Any, aux: Any) -> None:
+        """Downstream has seen only 0 and 1, and a tree takes all between for one of them."""
+        if self.pass_on != "probability" or not self._passes_probabilities():
+            return
+        chances = matrix(self.upstream_.predict_proba(usable(w)))
+        averaged = self._averaged(chances, plain(aux))
+        if np.std(super().predict(w, aux) - averaged) > NOT_LINEAR * np.std(averaged) > 0:
+            warn(
+                "downstream was fitted on classes, and is far from linear in their probabilities. "
+                "Pass pass_on='average' to weigh its prediction for each class."
+            )
 
     def _row_hashes(self, y: Floats, x: Any) -> np.ndarray:
         rows = pd.DataFrame(self._encoded(x, self.x_names_)).assign(y=y)

@@ -12,6 +12,7 @@ from srcp.base.checks import Floats
 from srcp.base.containers import library, matched, matrix, names, paired_index, plain
 from srcp.base.errors import InputError, some
 
+PASS_ON = ("probability", "average", "class")
 AUX_MISSING = (
     "The model was fitted with aux, so pass aux here too. In cross-validation, call "
     "sklearn.set_config(enable_metadata_routing=True), or, for a named scorer, keep those columns "
@@ -37,12 +38,20 @@ class JoinedStages:
         w, x, aux = usable(w), plain(x), plain(aux)
         if sample_weight is not None:
             sample_weight = checks.column("sample_weight", plain(sample_weight), gaps=False)
+        for role, stage in (("upstream", self.upstream), ("downstream", self.downstream)):
+            if isinstance(stage, type):
+                raise InputError(f"{role} is a class. Pass an instance: {stage.__name__}().")
         self.w_names_, self.x_names_, self.aux_names_ = names(w), names(x), names(aux)
         self.uses_aux_ = aux is not None
         if self.prefit:
             self.upstream_, self.downstream_ = self.upstream, self.downstream
             return self
-        self.fit_upstream(w, x, sample_weight)
+        try:
+            self.fit_upstream(w, x, sample_weight)
+        except ValueError as error:  # which would speak of a gap in y, upstream's name for x
+            if not len(gaps := np.flatnonzero(pd.isna(matrix(x)).any(axis=1))):
+                raise
+            raise InputError(f"x is missing in row {some(gaps)}. Leave those rows out.") from error
         self.fit_downstream(x, outcome, aux, sample_weight)
         return self
 
@@ -61,7 +70,10 @@ class JoinedStages:
         check_inputs(w=w, aux=aux)
         upstream, w, aux = self._stages()[0], self._ordered(usable(w)), plain(aux)
         if self._passes_probabilities():
-            return self._finish(_drop_redundant(matrix(upstream.predict_proba(w))), aux)
+            chances = matrix(upstream.predict_proba(w))
+            if self.pass_on == "average":
+                return self._averaged(chances, aux)
+            return self._finish(_drop_redundant(chances), aux)
         x_hat, order = plain(upstream.predict(w)), self._x_order(aux)
         if order and sorted(names(x_hat) or []) == sorted(order):
             x_hat = matched("upstream's prediction", x_hat, order)
@@ -91,8 +103,14 @@ class JoinedStages:
         return self.upstream_, self.downstream_
 
     def _passes_probabilities(self) -> bool:
-        wanted = checks.choice("pass_on", self.pass_on, ("probability", "class")) == "probability"
+        wanted = checks.choice("pass_on", self.pass_on, PASS_ON) != "class"
         return wanted and hasattr(self._stages()[0], "predict_proba")
+
+    def _averaged(self, chances: np.ndarray, aux: Any) -> Floats:
+        """The prediction for each class, weighted by its probability."""
+        certain = _drop_redundant(np.eye(chances.shape[1]))
+        each = [self._finish(np.tile(one, (len(chances), 1)), aux) for one in certain]
+        return (chances * np.column_stack(each)).sum(axis=1)
 
     def _ordered(self, w: Any) -> Any:
         own, seen = _fitted_names(self._stages()[0]), getattr(self, "w_names_", None)
