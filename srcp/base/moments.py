@@ -9,6 +9,7 @@ import pandas as pd
 
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError
+from srcp.base.time_codes import code_of, decoded
 
 SECOND = 1e6
 HOUR, DAY = 3600 * SECOND, 86400 * SECOND
@@ -135,8 +136,10 @@ def far_from(times: Floats, first: float, newest: float, count: int, dated: bool
         return np.inf
     if not count:
         first, newest, count = times[0], times[0], 1
-    before = np.concatenate([[newest], ahead[:-1]])
-    leap, span, behind = ahead - before, before - first, count + np.arange(len(ahead))
+    line = np.concatenate([[first, newest], ahead])
+    if not dated and (code := code_of(line)):
+        line, dated = decoded(line, code), True
+    leap, span, behind = np.diff(line[1:]), line[1:-1] - line[0], count + np.arange(len(ahead))
     long = (leap > span) | (dated & (leap >= 360 * DAY))
     few = len(ahead) - np.arange(len(ahead)) <= np.minimum(behind // 2, 200)
     far = (behind >= 3) & (leap * (behind - 1) > 50 * span) & long & few

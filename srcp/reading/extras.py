@@ -1,17 +1,21 @@
-"""Rows that people add to a table and that are no data: units under the header, and totals."""
+"""Rows that people add to a table and that are no data: units, totals, notes, a second header."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from srcp.base.errors import some
 from srcp.reading import numbers, times
 from srcp.reading.columns import Columns
+from srcp.reading.typed import is_text
 
 _WORDS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|ergebnis|average|mean|all|合計|合计"
 _TOTAL = re.compile(rf"(?:.*[\s_-])?(?:sub|gesamt)?(?:{_WORDS})(?:[\s:(].*)?", re.IGNORECASE)
-_MOST_UNIT_ROWS = 2
+_WORDS_APART = re.compile(r"[^\W\d]{3}.*[\s:]|\s.*[^\W\d]{3}")
+_MOST_UNIT_ROWS, _MOST_FOOTER_ROWS = 2, 20
 
 
 def drop_units(columns: Columns, values: Sequence[int]) -> None:
@@ -30,6 +34,36 @@ def drop_units(columns: Columns, values: Sequence[int]) -> None:
         row = columns.row_numbers(0)
         columns.notes.append(f"Passed over row {row}, a row of units ({some(filter(None, own))}).")
         columns.keep(np.arange(len(columns.table)) > 0)
+
+
+def drop_remarks(columns: Columns, values: Sequence[int]) -> None:
+    """The header again, where files were joined; and last rows with words in one cell only."""
+    if columns.typed or len(columns.names) < 2:
+        return
+    again = np.ones(len(columns.table), dtype=bool)
+    for at in values:
+        if not is_text((column := columns.table.column(at)).type):
+            again[:] = False
+            break
+        again &= pc.equal(column.cast(pa.large_string()), columns.names[at]).to_numpy()
+    if values and 0 < again.sum() < len(again):
+        rows = some(columns.row_numbers(np.flatnonzero(again)))
+        columns.notes.append(f"Passed over row {rows}, which repeats the header.")
+        columns.keep(~again)
+    count = end = len(columns.table)
+    while end > max(count - _MOST_FOOTER_ROWS, 1) and _is_remark(columns, end - 1):
+        end -= 1
+    if end < count:
+        rows = some(columns.row_numbers(np.arange(end, count)))
+        columns.notes.append(f"Passed over row {rows}, a remark below the table.")
+        columns.keep(np.arange(count) < end)
+
+
+def _is_remark(columns: Columns, row: int) -> bool:
+    first = _cell(columns, row, 0)
+    if not _WORDS_APART.search(first[:200]) or times.looks_like_date(first):
+        return False
+    return not any(_cell(columns, row, at) for at in range(1, len(columns.names)))
 
 
 def drop_totals(columns: Columns, values: Sequence[int], time: int | None) -> None:

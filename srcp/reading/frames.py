@@ -1,6 +1,7 @@
 """A frame in memory, of any library that narwhals knows, as `Columns`; and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import narwhals as nw
@@ -11,6 +12,7 @@ from srcp.base.errors import InputError
 from srcp.reading import header
 from srcp.reading.columns import Columns
 from srcp.reading.time_column import TIME_NAMES
+from srcp.reading.times import looks_like_date
 
 
 def as_frame(table: Any) -> nw.DataFrame[Any]:
@@ -32,7 +34,7 @@ def columns_of(frame: nw.DataFrame[Any], wanted: Sequence[str] | None = None) ->
     index = nw.maybe_get_index(frame)
     for at, name in enumerate([] if index is None else index.names):
         level = index.get_level_values(at)  # type: ignore[union-attr]
-        dated = isinstance(level, pd.DatetimeIndex | pd.PeriodIndex)
+        dated = isinstance(level, pd.DatetimeIndex | pd.PeriodIndex) or _spells_dates(level, series)
         if (name is not None or dated) and (name := str(name or "time")) not in series:
             series[name] = nw.from_native(pd.Series(level), series_only=True)
     needed = worth_reading(list(series), wanted)
@@ -40,6 +42,13 @@ def columns_of(frame: nw.DataFrame[Any], wanted: Sequence[str] | None = None) ->
         _arrow(one) if name in needed else pa.nulls(len(frame)) for name, one in series.items()
     ]
     return Columns(pa.table(arrays, list(series)))
+
+
+def _spells_dates(level: pd.Index, columns: Iterable[str]) -> bool:
+    """Date objects or their text, in a frame that has no other column named as a time."""
+    if not len(level) or any(header.fold(name) in TIME_NAMES for name in columns):
+        return False
+    return isinstance(level[0], date | str) and looks_like_date(str(level[0]))
 
 
 def worth_reading(names: Sequence[str], wanted: Sequence[str] | None) -> set[str]:

@@ -43,6 +43,8 @@ def position(names: Sequence[str], name: str) -> int | None:
 
 def require(names: Sequence[str], name: str) -> int:
     at = position(names, name)
+    if at is None and len(names) == 1 and name in names[0].split():
+        raise InputError("its cells are parted by spaces. Save it with commas or tabs.")
     if at is None:
         raise MissingColumn(
             f"it has no column {name!r}. {suggest(name, filter(None, names))}", name

@@ -8,7 +8,8 @@ import numpy as np
 
 from srcp.base.checks import Floats
 
-GAPS = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat")
+GAPS: tuple[str, ...] = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat")
+GAPS += ("\\n", "#nv", "\u2013", "\u2014")  # of MySQL and Hive, of German Excel, and of print
 _CURRENCY = re.compile(r"^([-+(]?)\s*(?:US)?[$€£¥]\s*|\s*[$€£¥](\)?)$")
 _SPACED_GROUP = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234

@@ -1,6 +1,7 @@
 """How to read a file, and the limits on what is read. docs/files.md lists them."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from srcp.base import checks
@@ -28,6 +29,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         checks.choice("date_order", self.date_order, (None, "dmy", "mdy"))
         checks.choice("decimal", self.decimal, (None, "point", "comma"))
+        if isinstance(self.timezone, tzinfo):
+            object.__setattr__(self, "timezone", str(self.timezone))
         try:
             if self.timezone is not None:
                 ZoneInfo(self.timezone)

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -23,6 +24,17 @@ MARKS = (  # UTF-32's marks begin with UTF-16's
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
+_OTHER_KINDS = {
+    "an old or locked workbook": rb"\xd0\xcf\x11\xe0",
+    "packed once more": rb"\x1f\x8b",
+    "PDF": rb"%PDF",
+    "JSON": rb'\s*\[?\s*\{\s*"',
+    "HTML or XML": rb"(?i)\s*<(?:\?xml|!doctype|html|table)",
+    "a pickle": rb"\x80[\x02-\x05]",
+    "ORC": rb"ORC[\x00-\x08\x0a-\x1f]",
+    "an Arrow stream": rb"\xff\xff\xff\xff",
+    "a database": rb"SQLite format 3",
+}
 _MIXED = "utf8"  # this spelling stands for UTF-8 with stray bytes
 codecs.register_error("srcp-stray", lambda error: _as_latin(cast(UnicodeDecodeError, error)))
 
@@ -53,8 +65,9 @@ def open_source(
         return Source(_workbook_rows(path, wanted, options.sheet, notes))
     if start.startswith(b"PAR1"):
         return Source(_parquet_rows(path))
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
-        raise InputError("it is not CSV, TSV, xlsx or Parquet. Save it as one.")
+    for kind, mark in _OTHER_KINDS.items():
+        if re.match(mark, start.removeprefix(codecs.BOM_UTF8)):
+            raise InputError(f"it is not CSV, TSV, xlsx or Parquet, but {kind}. Save it as one.")
     check_limit(count_lines(path) - 1, MAX_ROWS, "rows", "Save it as Parquet or as plain CSV.")
     encoding = options.encoding or _encoding(path, start, notes)
     try:

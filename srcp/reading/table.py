@@ -66,6 +66,7 @@ def read_table(
         found |= {n: at for n in optional if (at := header.position(file.names, n)) is not None}
         key_columns = [header.require(file.names, key) for key in keys]
         extras.drop_units(file, list(found.values()))
+        extras.drop_remarks(file, list(found.values()))
         at = find_time(file, time)
         extras.drop_totals(file, list(found.values()), at)
         labels = read_labels(file, key_columns) if keys else None

@@ -1,5 +1,6 @@
 """Which column holds the times, and what they are."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,6 +18,11 @@ from srcp.reading.options import ReadOptions
 from srcp.reading.typed import is_text
 
 TIME_NAMES = ("time", "date", "datetime", "timestamp", "observation_date", "ds", "period")
+_CUTOFF_NAME = re.compile(
+    "(?:forecast|fcst)?(?:cutoff|origin|asof|issued?|made|run|init|vintage|snapshot|reference)"
+    "(?:date|time|datetime|timestamp|ds|at|on)|(?:forecast|fcst|prediction)(?:date|time|origin)"
+    "|origin|asof|vintage"
+)
 _YEARS_1_TO_9999 = (-6.2135e16, 2.534e17)
 
 
@@ -28,7 +34,9 @@ def find_time(columns: Columns, name: str | None, taken: tuple[int, ...] = ()) -
     usual = [at for at in usual if at not in taken]
     if len(usual) == 1:
         return usual[0]
-    dated = (at for at in range(len(columns.names)) if at not in taken and _dated(columns, at))
+    free = [at for at in range(len(columns.names)) if at not in taken]
+    free.sort(key=lambda at: looks_like_cutoff(columns.names[at]))
+    dated = (at for at in free if _dated(columns, at))
     at = next(dated, usual[0] if usual else None)
     if at is None:
         columns.notes.append(
@@ -37,6 +45,10 @@ def find_time(columns: Columns, name: str | None, taken: tuple[int, ...] = ()) -
     else:
         columns.notes.append(f"Took the column {columns.names[at]!r} as the time (--time).")
     return at
+
+
+def looks_like_cutoff(name: str) -> bool:
+    return bool(_CUTOFF_NAME.fullmatch(header.fold(name).replace("_", "")))
 
 
 def _dated(columns: Columns, at: int) -> bool:
@@ -57,9 +69,36 @@ def read_times(
     options: ReadOptions,
     groups: list[np.ndarray],
     near: times.Near | None = None,
-    gaps: bool = False,
 ) -> Moments:
-    """The column's times. Rows that agree in `groups` are one series. `gaps` allows empty cells."""
+    """The column's times. Rows that agree in `groups` are one series."""
+    found = _as_written(columns, at, options, near, gaps=False)
+    return _zoned(columns, at, found, options.timezone, groups)
+
+
+def read_times_and_cutoffs(
+    columns: Columns,
+    positions: list[int],
+    options: ReadOptions,
+    series: np.ndarray,
+    near: times.Near | None,
+) -> list[Moments]:
+    """The two columns settle each other's doubts. A cutoff may be empty."""
+    options, zone = _with_shared_order(columns, positions, options, near), options.timezone
+    ends, starts = (_as_written(columns, at, options, near, at == positions[1]) for at in positions)
+    if zone is not None and ends.axis.kind == starts.axis.kind == "naive":
+        both = zip(
+            positions, (ends, starts), zones.localized_pair(ends, starts, zone, series), strict=True
+        )
+        return [_unless_skipped(columns, at, clock, *local) for at, clock, local in both]
+    return [
+        _zoned(columns, positions[0], ends, zone, [series, starts.instants]),
+        _zoned(columns, positions[1], starts, zone, [series, ends.instants]),
+    ]
+
+
+def _as_written(
+    columns: Columns, at: int, options: ReadOptions, near: times.Near | None, gaps: bool
+) -> Moments:
     column = columns.table.column(at)
     if _is_date(column.type):
         found = _dates(columns, at)
@@ -78,16 +117,27 @@ def read_times(
     lacking = np.isinf(found.instants) if gaps else ~np.isfinite(found.instants)
     if lacking.any():
         raise columns.refusal(lacking.argmax(), at, "", times.NEEDS_A_TIME)
-    if options.timezone is None or found.axis.kind != "naive":
+    return found
+
+
+def _zoned(
+    columns: Columns, at: int, found: Moments, zone: str | None, groups: list[np.ndarray]
+) -> Moments:
+    if zone is None or found.axis.kind != "naive":
         return found
-    local, skipped = zones.localized(found, options.timezone, groups)
+    return _unless_skipped(columns, at, found, *zones.localized(found, zone, groups))
+
+
+def _unless_skipped(
+    columns: Columns, at: int, found: Moments, local: Moments, skipped: np.ndarray
+) -> Moments:
     if len(skipped):
-        problem = f"never was in {options.timezone}, whose clocks skipped it. Check --timezone"
+        problem = f"never was in {local.axis.name}, whose clocks skipped it. Check --timezone"
         raise columns.refusal(skipped[0], at, moment(found[skipped[:1]].index()[0]), problem)
     return local
 
 
-def with_shared_order(
+def _with_shared_order(
     columns: Columns, positions: list[int], options: ReadOptions, near: times.Near | None
 ) -> ReadOptions:
     """Settle day and month from several columns together, as one may be ambiguous alone."""

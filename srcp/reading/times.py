@@ -13,10 +13,13 @@ from dateutil import parser
 from srcp.base.moments import DAY, Axis, Moments, as_floats
 from srcp.reading import zones
 from srcp.reading.numbers import BadCell
+from srcp.reading.spellings import respelled
 
 Near = tuple[float, float]  # the newest time already known, and the usual gap between times
 NEEDS_A_TIME = "is empty, but every row needs a time. If it is a total row, remove it"
+_IF_TOTAL = "Write it as 2024-01-31, or remove the row if it is a total or a note"
 ORDERS = {"dmy": "day first", "mdy": "month first"}
+_PLAIN = re.compile(r"\d{4}-\d\d-\d\d(?:[ T](?!24)\d\d:\d\d:\d\d(?:[-+]\d\d:\d\d)?)?")
 _NUMERIC = re.compile(r"(\d{1,2})[./-] ?(\d{1,2})[./-] ?(\d{4}|\d\d)(?!\d)[ ,T]*(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})(?:[./-](\d{1,2})(?!\d)[ ,T]*(.*))?")
 _MONTH_YEAR = re.compile(r"(\d{1,2})[./-](\d{4})")
@@ -123,7 +126,8 @@ def _read_all(texts: list[str], order: str, zone: str | None = None) -> Moments:
             times[-1].utcoffset()  # raises if it is a day or more
         except (ValueError, ArithmeticError):
             how = f" with the {ORDERS[order]}" if _NUMERIC.fullmatch(text) else ""
-            raise BadCell(text, f"is not a date{how}. Write it as 2024-01-31") from None
+            cure = "Write it as 2024-01-31" if re.search(r"\d", text) else _IF_TOTAL
+            raise BadCell(text, f"is not a date{how}. {cure}") from None
     clocks = as_floats(np.array([time.replace(tzinfo=None) for time in times], "datetime64[us]"))
     bare = [text for text, time in zip(texts, times, strict=True) if time.tzinfo is None]
     if len(bare) == len(texts):
@@ -149,6 +153,13 @@ def _spanned(texts: list[str]) -> Axis | None:
 
 
 def _read(text: str, order: str) -> datetime:
+    if _PLAIN.fullmatch(text):
+        return datetime.fromisoformat(text)
+    text, days = respelled(text)
+    return _read_usual(text, order) + timedelta(days=days)
+
+
+def _read_usual(text: str, order: str) -> datetime:
     if "/" not in text:  # or the end of a span could pass for a time of day
         with suppress(ValueError):
             return datetime.fromisoformat(text)

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import tarfile
 import tempfile
 import zipfile
@@ -27,7 +28,7 @@ _DAMAGE_OF_ARCHIVES = (zipfile.BadZipFile, tarfile.TarError, NotImplementedError
 def unpacked(path: Path) -> Iterator[Path]:
     """`path` itself, or a copy of the one file that it holds."""
     if not path.is_file():
-        raise InputError("it is a folder, not a file." if path.is_dir() else "no such file.")
+        raise InputError("it is a folder, not a file." if path.is_dir() else _absent(path))
     packed = path.stat().st_size
     check_limit(packed, MAX_BYTES, "bytes")
     with ExitStack() as stack:
@@ -48,6 +49,14 @@ def unpacked(path: Path) -> Iterator[Path]:
                     "cut short: copy it again."
                 ) from None
         yield path
+
+
+def _absent(path: Path) -> str:
+    if len(path.parts) > 1 and re.fullmatch(r"\w{2,}:", path.parts[0]):
+        return "no such file. An address is not fetched: download the file first."
+    if "*" in str(path):
+        return "no such file. A pattern is not expanded: name one file."
+    return "no such file."
 
 
 def _open(path: Path, stack: ExitStack) -> IO[bytes] | None:

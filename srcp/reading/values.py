@@ -84,6 +84,9 @@ def _key_column(columns: Columns, at: int) -> tuple[np.ndarray, list[str]]:
     codes, values = columns.distinct(at)
     keys = ["" if key is None or key != key else key_text(key) for key in values.to_pylist()]
     if "" in keys:
-        problem = "is empty, but every row needs a series name. If it is a total row, remove it"
+        problem = (
+            "is empty, but every row needs a series name, also under a merged cell. If it is a "
+            "total row, remove it"
+        )
         raise columns.refusal(np.array([not key for key in keys])[codes].argmax(), at, "", problem)
     return codes, keys

@@ -49,34 +49,66 @@ def localized(clock: Moments, zone: str, groups: list[np.ndarray]) -> tuple[Mome
 
     A time that the clocks showed twice is settled by the order of the rows in its group.
     """
-    dates, count = pd.DatetimeIndex(clock.bare()), len(clock)
-
-    def instants(summer: bool) -> np.ndarray:
-        folded = dates.tz_localize(zone, np.full(count, summer), nonexistent="shift_forward")
-        return as_floats(folded.tz_convert(None))
-
-    early, late = instants(True), instants(False)
-    early, late = np.minimum(early, late), np.maximum(early, late)
+    early, late = _readings(clock, zone)
     if len(twice := np.flatnonzero(early < late)):
-        keys = [key[twice] for key in (*groups, clock.instants)]
-        same = pd.Series(twice).groupby(keys, dropna=False)
-        newest_first = np.nansum(np.sign(np.diff(clock.instants))) < 0
-        second = twice[same.cumcount(ascending=not newest_first).to_numpy() > 0]
+        second = twice[_repeats(clock, twice, groups) > 0]
         early[second] = late[second]
-    found = Moments.of_index(Axis("zone", zone).index(early, early))
+    return _in_zone(clock, early, zone)
+
+
+def localized_pair(
+    times: Moments, cutoffs: Moments, zone: str, series: np.ndarray
+) -> list[tuple[Moments, np.ndarray]]:
+    """`localized` for times and their cutoffs. Where the clocks showed either twice, the readings
+    that lie as far apart as other rows' do come first, and then the order of the rows decides."""
+    ends, starts = _readings(times, zone), _readings(cutoffs, zone)
+    doubtful = (ends[0] < ends[1]) | (starts[0] < starts[1])
+    if len(rows := np.flatnonzero(doubtful)):
+        end, start = ends[:, rows][[0, 1, 0, 1]], starts[:, rows][[0, 0, 1, 1]]
+        two_ends, two_starts = end[0] < end[1], start[0] < start[2]
+        distinct = np.array([doubtful[rows], two_ends, two_starts, two_ends & two_starts])
+        possible = distinct & ~(end <= start)
+        usual = possible & np.isin(end - start, pd.unique((ends[0] - starts[0])[~doubtful]))
+        turn = _repeats(times, rows, [series, cutoffs.instants])
+        fitting = np.where(usual.sum(axis=0) > turn, usual, possible)
+        chosen = (fitting.cumsum(axis=0) > turn).argmax(axis=0), np.arange(len(rows))
+        ends[0, rows], starts[0, rows] = end[chosen], start[chosen]
+    return [_in_zone(times, ends[0], zone), _in_zone(cutoffs, starts[0], zone)]
+
+
+def _readings(clock: Moments, zone: str) -> np.ndarray:
+    """The earlier and the later instant at which the zone's clocks showed each time."""
+    dates = pd.DatetimeIndex(clock.bare())
+    folds = (np.full(len(dates), summer) for summer in (True, False))
+    zoned = (dates.tz_localize(zone, fold, nonexistent="shift_forward") for fold in folds)
+    one, other = (as_floats(each.tz_convert(None)) for each in zoned)
+    return np.array([np.minimum(one, other), np.maximum(one, other)])
+
+
+def _repeats(clock: Moments, rows: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+    """For each of `rows`, how many older ones have its group and its time."""
+    same = pd.Series(rows).groupby([key[rows] for key in (*groups, clock.instants)], dropna=False)
+    newest_first = np.nansum(np.sign(np.diff(clock.instants))) < 0
+    return same.cumcount(ascending=not newest_first).to_numpy()
+
+
+def _in_zone(clock: Moments, instants: np.ndarray, zone: str) -> tuple[Moments, np.ndarray]:
+    found = Moments.of_index(Axis("zone", zone).index(instants, instants))
     # Where the clocks skip midnight, a plain date still names its day.
-    skipped = (found.instants + found.offsets > clock.instants) & (dates != dates.normalize())
+    skipped = (found.instants + found.offsets > clock.instants) & (clock.instants % DAY != 0)
     return Moments(Axis("zone", zone), found.instants, found.offsets), np.flatnonzero(skipped)
 
 
 def clock_change_hint(times: Moments, row: int) -> str:
     """A cure for a repeated time, if it lies where clocks go back: in the night, with no zone."""
-    if times.axis.kind != "naive":
+    if times.axis.kind not in ("naive", "zone"):
         return ""
-    time = times[[row]].index()[0]
+    time = times[[row]].bare(local=True)[0]
     night = time.hour in (0, 1, 2, 3, 23) and (times.instants % DAY != 0).any()
     if not (night and time.weekday() >= 3 and time.month in (2, 3, 4, 9, 10, 11)):
         return ""
+    if times.axis.kind == "zone":
+        return f" If it is a clock change, check that the time zone is {times.axis.name}."
     return (
         f" If the clocks went back on {moment(time.normalize())} (a clock change for daylight "
         "saving), name the time zone, as in --timezone Europe/Berlin."

@@ -1,9 +1,10 @@
 """The user's own rows with the bounds added, as a frame and as a file."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Any, Protocol
 
 import numpy as np
@@ -17,10 +18,10 @@ from srcp.reading import frames, header
 from srcp.tables import rows as layout
 from srcp.tables.answers import Answers
 from srcp.tables.job import Done, Job
+from srcp.tables.roles import WHOLE
 from srcp.tables.rows import LOWER, STATUSES, UPPER
 
 SLICE_ROWS = 500_000
-_WHOLE = re.compile(r"|0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"|-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?")
 _ISO = re.compile(r"|\d{4}-\d\d-\d\d([ T][\d:.]+)?")
 
@@ -50,7 +51,9 @@ class Added:
         pairs = [(f"{forecast}-lo-{c:g}", f"{forecast}-hi-{c:g}") for c in job.settings.coverages]
         if taken := [name for pair in pairs for name in pair if name in names]:
             raise InputError(f"it already has a column {taken[0]!r}. Drop or rename it first.")
-        status, step = (f"srcp_{name}" if name in names else name for name in ("status", "step"))
+        status, step = (
+            _free(f"srcp_{name}", names) if name in names else name for name in ("status", "step")
+        )
         return cls(status, step, pairs)
 
     def notes(self, cutoffs: bool) -> list[str]:
@@ -69,6 +72,19 @@ class Added:
         for level, pair in enumerate(self.bounds):
             added |= dict(zip(pair, answers.ends[:, level, rows], strict=True))
         return pa.table(added)
+
+
+def _free(name: str, taken: Container[str]) -> str:
+    """Numbered, as pandas numbers a repeated name."""
+    return next(one for n in count() if (one := f"{name}.{n}" if n else name) not in taken)
+
+
+def _named_apart(table: pa.Table) -> pa.Table:
+    """A file's header may repeat a name, or leave several blank. A frame's may not."""
+    names: dict[str, None] = {}
+    for name in table.column_names:
+        names[_free(name, {*names, *table.column_names}) if name in names else name] = None
+    return table.rename_columns(list(names))
 
 
 def appended(table: pa.Table, added: pa.Table) -> pa.Table:
@@ -132,7 +148,7 @@ class InMemory:
             table = table.set_column(at, columns.names[at], pa.array(self.done.log.values[line]))
         for at in set(range(len(columns.names))) - set(roles.values.values()) if typed else ():
             table = table.set_column(at, columns.names[at], self._typed(at))
-        return table.__getitem__
+        return _named_apart(table).__getitem__
 
     def _typed(self, at: int) -> pa.Array:
         """Only where nothing is lost: 007 and 31/01/2024 stay text."""
@@ -143,7 +159,7 @@ class InMemory:
         if times is not None and all(map(_ISO.fullmatch, texts)):
             zone = times.axis.name if times.axis.kind == "zone" else None
             return pa.array(as_dates(times.instants), pa.timestamp("us", zone), from_pandas=True)
-        if any(texts) and all(map(_WHOLE.fullmatch, texts)):
+        if any(texts) and all(map(WHOLE.fullmatch, texts)):
             values = values.cast(pa.int64())
         elif any(texts) and at not in roles.series and all(map(_DECIMAL.fullmatch, texts)):
             values = values.cast(pa.float64())

@@ -6,14 +6,19 @@ import numpy as np
 
 from srcp.base.checks import Floats
 from srcp.base.moments import DAY, HOUR, as_dates
+from srcp.base.time_codes import code_of, decoded
 
 EARLY_TIMES = 32
-FIXED, DAYS, WORKDAYS, MONTHS = range(4)
+FIXED, DAYS, WORKDAYS, MONTHS, ROUGH_DAYS, KINDS = range(6)
+_ROUGHLY = 0.3  # of a step: a week's close that a holiday moves by two days
 _SLACK = 2 * HOUR  # a clock change, or a daily job that starts a little late
 
 
 class Clock(NamedTuple):
-    """One step is `unit` microseconds or numbers if `kind` is `FIXED`, else that many of `kind`."""
+    """One step is `unit` microseconds or numbers if `kind` is `FIXED`, else that many of `kind`.
+
+    Where the times are numbers that spell dates, `kind` also holds their code, times `KINDS`.
+    """
 
     kind: float
     unit: float
@@ -26,14 +31,17 @@ class Clock(NamedTuple):
 
     def steps_ahead(self, times: tuple[Floats, Floats], cutoffs: tuple[Floats, Floats]) -> Floats:
         """Each pair is instants and offsets. A cutoff between two steps counts from the earlier."""
-        return np.maximum(np.ceil(self._steps(*times) - self._steps(*cutoffs) - 0.1), 1.0)
+        slack = _ROUGHLY if self.kind % KINDS == ROUGH_DAYS else 0.1
+        return np.maximum(np.ceil(self._steps(*times) - self._steps(*cutoffs) - slack), 1.0)
 
     def _steps(self, instants: Floats, offsets: Floats) -> Floats:
-        if self.kind == FIXED:
+        code, kind = divmod(int(self.kind), KINDS)
+        instants = decoded(instants, code)
+        if kind == FIXED:
             return (instants - self.anchor) / self.unit
-        if self.kind == DAYS:
+        if kind in (DAYS, ROUGH_DAYS):
             return (instants + offsets - self.anchor) / (self.unit * DAY)
-        count = _months if self.kind == MONTHS else _workdays
+        count = _months if kind == MONTHS else _workdays
         return (count(instants + offsets) - self.anchor) / self.unit
 
 
@@ -42,6 +50,11 @@ def infer_clock(early: Floats, dated: bool, lead: float, season: int | None) -> 
 
     With one time only, the step is `lead`, the time from its cutoff.
     """
+    if not dated and (code := code_of(early[0])):
+        dates = np.unique(decoded(early[0], code))  # a fiscal week 53 may be ISO's week 1
+        if len(dates) > 1:
+            clock = infer_clock(np.array([dates, np.zeros_like(dates)]), True, lead, season)
+            return clock._replace(kind=clock.kind + KINDS * code)
     instants, local = early[0], early[0] + early[1]
     gaps = np.diff(instants) if len(instants) > 1 else np.array([lead])
     days = np.rint(gaps / DAY).astype(np.int64)
@@ -57,6 +70,8 @@ def infer_clock(early: Floats, dated: bool, lead: float, season: int | None) -> 
     if len(local) >= 8 and _is_workdays(local):
         return Clock(WORKDAYS, 1, _workdays(local[:1])[0], season or 5)
     unit = np.gcd.reduce(days)
+    if unit == 1 and (rough := _rough_gap(days)):
+        return Clock(ROUGH_DAYS, rough, local[0], season or 1)
     return Clock(DAYS, unit, local[0], season or (7 if unit == 1 else 1))
 
 
@@ -68,6 +83,16 @@ def _common_gap(gaps: Floats) -> float:
         if 20 * grid >= usual:
             return grid
     return usual
+
+
+def _rough_gap(days: np.ndarray) -> float:
+    """The step of weeks with a moved day, or of half months; 0 if the days show none."""
+    usual = float(np.median(days))
+    if len(days) < 7 or usual < 7:
+        return 0.0
+    counts = np.maximum(np.rint(days / usual), 1)
+    gap = usual if (days % usual == 0).mean() > 0.6 else float(days.sum() / counts.sum())
+    return gap if (np.abs(days / gap - counts) < _ROUGHLY).all() else 0.0
 
 
 def _is_monthly(local: Floats, days: np.ndarray) -> bool:

@@ -1,5 +1,6 @@
 """A user's table as arrays, and each series' rows, checked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from srcp.base.moments import Axis, Moments
 from srcp.base.text import moment
 from srcp.reading.columns import Columns
 from srcp.reading.options import ReadOptions
-from srcp.reading.time_column import read_times, with_shared_order
+from srcp.reading.time_column import read_times, read_times_and_cutoffs
 from srcp.reading.times import Near
 from srcp.reading.values import read_labels, read_numbers
 from srcp.reading.zones import clock_change_hint
@@ -32,6 +33,7 @@ class Log:
     times: Moments
     cutoffs: Moments | None
     values: dict[int, Floats]
+    spare: Sequence[str] = ()  # the columns with no role
 
     @classmethod
     def read(cls, columns: Columns, roles: Roles, options: ReadOptions, near: Near | None) -> "Log":
@@ -57,7 +59,10 @@ class Log:
         elif roles.cutoff is None:
             times = read_times(columns, roles.time, options, [codes], near)
         else:
-            times, cutoffs = _times_and_cutoffs(columns, roles, options, codes, near)
+            both = [roles.time, roles.cutoff]
+            times, cutoffs = read_times_and_cutoffs(columns, both, options, codes, near)
+            if not np.isnan(cutoffs.instants).all():
+                cutoffs.axis.require_like(times.axis, "the cutoffs", "the times")
         log = cls(
             columns,
             [""] if labels is None else list(labels.categories),
@@ -65,6 +70,7 @@ class Log:
             times,
             cutoffs,
             values,
+            roles.spare(columns),
         )
         log._check_cutoffs()
         return log
@@ -128,6 +134,8 @@ class Log:
             raise InputError(
                 f"{self.name_rows(late)}: the cutoff is at or after the time. A cutoff is the last "
                 "time known when the forecast was made: mend it, or check --time and --cutoff."
+                + clock_change_hint(self.times, late[0])
+                * (20 * len(late) <= len(self.codes))
             )
 
     def _check_repeats(self, rows: Floats, at: np.ndarray) -> None:
@@ -140,6 +148,8 @@ class Log:
             same = "time" if self.cutoffs is None else "time and cutoff"
             if self.cutoffs is None and "--series" in cure:
                 cure += " If they were made at different times, name that column with --cutoff."
+            if self.spare and "--series" in cure:
+                cure += f" The other columns are: {some(self.spare, 10)}."
             raise DuplicateTime(f"{self.name_rows(pair)} have a duplicate {same}. Keep one.{cure}")
         known = np.flatnonzero(~np.isnan(rows[Y]))
         known = known[np.argsort(rows[TIME, known], kind="stable")]
@@ -151,20 +161,3 @@ class Log:
                 f"{self.name_rows(at[pair])} disagree on the outcome: {first:.10g} and "
                 f"{second:.10g}. Give one outcome for each series and time."
             )
-
-
-def _times_and_cutoffs(
-    columns: Columns, roles: Roles, options: ReadOptions, codes: np.ndarray, near: Near | None
-) -> tuple[Moments, Moments]:
-    """Each column is told its rows' groups, which settle a time that the clocks showed twice."""
-    assert roles.time is not None and roles.cutoff is not None
-    groups: dict[int, list[np.ndarray]] = {roles.time: [codes], roles.cutoff: [codes]}
-    if options.timezone is not None:
-        groups[roles.time].append(columns.distinct(roles.cutoff)[0])
-        groups[roles.cutoff].append(columns.distinct(roles.time)[0])
-    options = with_shared_order(columns, list(groups), options, near)
-    times = read_times(columns, roles.time, options, groups[roles.time], near)
-    cutoffs = read_times(columns, roles.cutoff, options, groups[roles.cutoff], near, gaps=True)
-    if not np.isnan(cutoffs.instants).all():
-        cutoffs.axis.require_like(times.axis, "the cutoffs", "the times")
-    return times, cutoffs

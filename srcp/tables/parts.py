@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from srcp.base.containers import library
 from srcp.base.errors import InputError, prefixed
-from srcp.reading import frames
+from srcp.reading import frames, header
 from srcp.reading.columns import Columns
 from srcp.reading.typed import is_typed, readable
 
@@ -60,18 +60,21 @@ def pieces_of(table: Any, scheduler: str | None) -> Pieces | None:
     if table.is_file() and scheduler is None:
         return None
     with prefixed(table), readable():
-        dataset = _dataset(table)
-        if dataset.count_rows() <= ROWS_IN_MEMORY and scheduler is None and not users_client():
+        fragments = _fragments(table)
+        rows = sum(one.metadata.num_rows for one in fragments)
+        if rows <= ROWS_IN_MEMORY and scheduler is None and not users_client():
             return None
-        items = [
-            Piece(part, dataset.schema) for file in dataset.get_fragments() for part in _split(file)
-        ]
-    return Pieces(items, Columns(dataset.schema.empty_table()), str(table))
+        schema = _schema(fragments)
+        items = [Piece(part, schema) for file in fragments for part in _split(file)]
+    return Pieces(items, Columns(schema.empty_table()), str(table))
 
 
 def read_folder(folder: Path) -> Columns:
+    from pyarrow import dataset
+
     with readable():
-        table = _dataset(folder).to_table()
+        files = _fragments(folder)
+        table = dataset.FileSystemDataset(files, _schema(files), files[0].format).to_table()
     return Columns(table, first_row=1, schema=table.schema)
 
 
@@ -95,9 +98,9 @@ def users_client() -> Any:
         return None
 
 
-def _dataset(path: Path) -> Any:
-    """Folders named key=value give columns. Files may differ in their types, as 7 and 7.0 do."""
-    from pyarrow import dataset
+def _fragments(path: Path) -> list[Any]:
+    """One for each file, which keeps its footer once read. Folders named key=value give columns."""
+    from pyarrow import dataset, fs
 
     files = files_in(path) if path.is_dir() else [path]
     if not files:
@@ -106,22 +109,48 @@ def _dataset(path: Path) -> Any:
         raise InputError(
             f"{other.name} in it is no Parquet file. Move that away, or name one file."
         )
-    # As text, or the keys 007 and 7 would become one.
-    keys = [name.partition("=")[0] for name in files[0].relative_to(path).parts[:-1] if "=" in name]
-    folders = dataset.partitioning(pa.schema([(key, pa.string()) for key in keys]), flavor="hive")
-    options = {
-        "format": "parquet",
-        "partitioning": folders,
-        "partition_base_dir": str(path.resolve()),
-    }
-    names = [str(file.resolve()) for file in files]
-    own = [
-        part.physical_schema for part in dataset.dataset(names, format="parquet").get_fragments()
+    folders = dataset.partitioning(pa.schema(_folder_keys(path, files[0])), flavor="hive")
+    parquet, local = dataset.ParquetFileFormat(), fs.LocalFileSystem()
+    return [
+        parquet.make_fragment(
+            str(file.resolve()), local, folders.parse(f"/{file.relative_to(path).as_posix()}")
+        )
+        for file in files
     ]
-    schema = pa.unify_schemas(own, promote_options="permissive")
-    for key in keys:
+
+
+def _folder_keys(path: Path, file: Path) -> list[pa.Field]:
+    """As text, or the keys 007 and 7 would become one."""
+    named = (name for name in file.relative_to(path).parts[:-1] if "=" in name)
+    return [pa.field(name.partition("=")[0], pa.string()) for name in named]
+
+
+def _schema(fragments: list[Any]) -> pa.Schema:
+    """Files may differ in their types: 7 and 7.0, dates and times, text and categories."""
+    from pyarrow import dataset
+
+    own = [one.physical_schema for one in fragments]
+    try:
+        schema = pa.unify_schemas(own, promote_options="permissive")
+    except pa.ArrowTypeError:
+        own = [pa.schema([field.with_type(_widest(field.type)) for field in one]) for one in own]
+        try:
+            schema = pa.unify_schemas(own, promote_options="permissive")
+        except pa.ArrowTypeError as error:
+            raise InputError(f"its files differ in a type ({error}). Cast them alike.") from None
+    spelled: dict[str, str] = {}
+    for name in schema.names:
+        other = spelled.setdefault(header.fold(name), name)
+        if other != name and not any(name in one.names and other in one.names for one in own):
+            raise InputError(f"some files have {other!r} and others {name!r}. Name them alike.")
+    for key in dataset.get_partition_keys(fragments[0].partition_expression):
         schema = schema if key in schema.names else schema.append(pa.field(key, pa.string()))
-    return dataset.dataset(names, schema=schema, **options)
+    return schema
+
+
+def _widest(kind: pa.DataType) -> pa.DataType:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return pa.timestamp("us") if pa.types.is_date(kind) else kind
 
 
 def _split(file: Any) -> list[Any]:

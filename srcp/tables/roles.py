@@ -1,15 +1,19 @@
 """Which column of a user's table is which."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 import pyarrow as pa
 
 from srcp.base.errors import InputError, MissingColumn
 from srcp.reading import extras, header
 from srcp.reading.columns import Columns
-from srcp.reading.time_column import find_time
+from srcp.reading.time_column import find_time, looks_like_cutoff
 from srcp.tables.rows import GIVEN, Y_HAT, Y
+
+WHOLE = re.compile(r"|0|-?[1-9]\d{0,17}")
 
 
 @dataclass
@@ -22,6 +26,13 @@ class Names:
     time: str | None = None
     series: Sequence[str] = ()
     cutoff: str | None = None
+
+    def __post_init__(self) -> None:
+        """A frame's label may be a number, and is matched as text."""
+        for role in ("y", "y_hat", "y_given_x", "time", "cutoff"):
+            if getattr(self, role) is not None or role in ("y", "y_hat"):
+                setattr(self, role, _label(role, getattr(self, role)))
+        self.series = [_label("series", key) for key in self.series]
 
     @property
     def numbers(self) -> list[str]:
@@ -40,6 +51,14 @@ class Names:
         return [at for key in self.keys if (at := header.position(columns.names, key)) is not None]
 
 
+def _label(role: str, name: object) -> str:
+    if isinstance(name, bool) or not isinstance(name, str | Integral):
+        each = " Make one call for each forecast." * (role == "y_hat" and isinstance(name, list))
+        got = repr(name) if name is None or isinstance(name, list | bool) else type(name).__name__
+        raise InputError(f"{role} must be the name of one column, got {got}.{each}")
+    return str(name)
+
+
 @dataclass
 class Roles:
     """The positions of the columns. `values` has those of `Y`, `Y_HAT` and `GIVEN` that exist."""
@@ -54,9 +73,18 @@ class Roles:
         every = [*self.values.values(), self.time, *self.series, self.cutoff]
         return [at for at in every if at is not None]
 
+    def spare(self, columns: Columns) -> list[str]:
+        return [name for at, name in enumerate(columns.names) if name and at not in self.used]
+
 
 def is_integer_key(columns: Columns, keys: Sequence[int]) -> bool:
-    return len(keys) == 1 and pa.types.is_integer(columns.table.schema.types[keys[0]])
+    """Whether `result.table` has its one key column as integers."""
+    if len(keys) != 1:
+        return False
+    if not columns.typed:
+        return all(map(WHOLE.fullmatch, columns.texts(keys[0])[1]))
+    kind = columns.table.schema.types[keys[0]]
+    return bool(pa.types.is_integer(kind.value_type if pa.types.is_dictionary(kind) else kind))
 
 
 def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
@@ -80,6 +108,7 @@ def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
         names.others[-1], "--cutoff (cutoff=)", bool(names.cutoff) and y_hat is not None
     )
     extras.drop_units(columns, list(values.values()))
+    extras.drop_remarks(columns, list(values.values()))
     roles = Roles(values, None, series, cutoff)
     roles.time = position(names.others[0], "--time (time=)", bool(names.time))
     if roles.time is None:
@@ -92,4 +121,23 @@ def find_roles(columns: Columns, names: Names, carrying_on: bool) -> Roles:
     if roles.time is None and cutoff is not None:
         raise MissingColumn("it has cutoffs but no column of times. Name it with --time (time=).")
     extras.drop_totals(columns, list(values.values()), roles.time)
+    columns.notes += _overlooked(roles, roles.spare(columns), names)
     return roles
+
+
+def _overlooked(roles: Roles, spare: list[str], names: Names) -> list[str]:
+    """Columns whose names suggest a role that is vacant."""
+    notes = []
+    if roles.cutoff is None and Y_HAT in roles.values:
+        notes += [
+            f"The column {name!r} is not used. If it says when each forecast was made, pass "
+            f"--cutoff {name} (cutoff=); otherwise the steps ahead are not told apart."
+            for name in filter(looks_like_cutoff, spare)
+        ][:1]
+    if names.y_given_x is not None and GIVEN not in roles.values:
+        notes += [
+            f"The column {name!r} is not used. If it is y_given_x, pass --y-given-x {name}."
+            for name in spare
+            if "given" in name.lower()
+        ][:1]
+    return notes
