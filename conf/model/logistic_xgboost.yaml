@@ -2,7 +2,7 @@
 name: logistic_xgboost
 _target_: srcp.models.row_models.Pair
 cache: true
-pass_on: probability
+pass_on: average  # trees that were fitted on 0 and 1 would take any probability for one of them
 jumble_inputs: null  # rows a block: copies an error behind the paper's numbers; never under strict
 upstream:
   _target_: sklearn.linear_model.LogisticRegression
