@@ -79,7 +79,7 @@ def methods() -> None:
         method = create(name)
         count = MILLION if method.adaptive else MILLION // 10
         whole, tenth = (partial(srcp.backtest, method, *rows(n)) for n in (count, count // 10))
-        tenth_time, whole_time = best_time(tenth), best_time(whole, 5 if method.adaptive else 1)
+        tenth_time, whole_time = best_time(tenth, 5), best_time(whole, 5)
         memory = peak_bytes(whole) / peak_bytes(tenth)
         running, size = create(name), len(pickle.dumps(method))
         step = best_time(partial(live, running, listed)) / LIVE_ROWS

@@ -102,6 +102,16 @@ def test_restating_relearns_and_keeps_what_was_issued(command):
     assert second.upper[128:].equals(fresh.upper[128:])
 
 
+def test_a_night_of_nothing_and_one_note_for_many_series(command):
+    ledger = srcp.Ledger(srcp.ACI())
+    assert_frame_equal(ledger.feed(BERLIN, *DATA), ledger.feed([], [], []))
+    log = pd.DataFrame({"id": STEPS // 10, "time": STEPS % 10, "y": DATA[0], "y_hat": DATA[1]})
+    for shift in (0, 1):
+        log.assign(y=log.y + shift).to_csv("night.csv", index=False)
+        said, _ = calibrated(command, "night.csv", "--series", "id", "--state", "s")
+    assert said.count("differ from the state") == 1 and "135 row(s) differ" in said
+
+
 def test_day_first_nights_follow_on_from_the_state(command, here):
     (here / "night.csv").write_text("date,y,y_hat\n30/07/2025,1,2\n31/07/2025,1,2\n")
     calibrated(command, "night.csv", "--state", "s")

@@ -18,7 +18,7 @@ from pandas.testing import assert_frame_equal
 
 import srcp
 
-from helpers import CASES, EXAMPLE, ROOT, compiled_with, python, spawn
+from helpers import CASES, EXAMPLE, ROOT, compiled_with, python, read_json, spawn
 from tables import BOUNDS, TWO, cross_validation, nights, plain_log, quiet, ragged_tables
 
 pytestmark = [compiled_with("tables"), quiet]
@@ -62,6 +62,30 @@ def test_a_cold_start_of_one_row_a_night(here, horizon):
     each = [srcp.intervals(log[at : at + 1], state="state", horizon=horizon) for at in range(30)]
     whole = srcp.intervals(log, horizon=horizon)
     assert_frame_equal(pd.concat(map(bounds, each)), bounds(whole), check_exact=True)
+
+
+@pytest.mark.parametrize("method", ["aci", pytest.param("sr_adaptive", marks=pytest.mark.slow)])
+def test_both_commands_issue_the_same_intervals_and_say_the_same(command, no_figures, method):
+    """Over a first night, corrections that are refused, then taken, and a mistyped year."""
+    mended = LOG.assign(y=LOG.y + 9 * (LOG.index % 150 == 110))
+    slip = SECOND[:1].assign(ds=pd.Timestamp("2052-05-01"))
+    shared = ["night.csv", "--method", method, "--series", "unique_id", "--horizon", 3]
+    for night, flags in [
+        (FIRST, []),
+        (mended[LOG.ds < "2024-05-09"], []),
+        (slip, []),
+        (mended, ["--restate"]),
+    ]:
+        night.to_csv("night.csv", index=False)
+        for name in ("calibrate", "intervals"):
+            command(name, *shared, *flags, "--state", f"{name}.srcp", "--out", name)
+        said = [
+            [note for note in read_json(f"{name}/manifest.json")["notes"] if "row(s)" in note]
+            for name in ("calibrate", "intervals")
+        ]
+        assert said[0] == said[1] and len(said[0]) == (night is not FIRST)
+    ledger, table = (pd.read_csv(f"{name}/intervals.csv") for name in ("calibrate", "intervals"))
+    np.testing.assert_array_equal(ledger[["lower", "upper"]], table.filter(like="y_hat-"))
 
 
 def test_a_night_of_outcomes_alone_or_of_nothing(here):

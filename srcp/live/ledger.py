@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from srcp.base import checks
 from srcp.base.checks import Floats
-from srcp.base.errors import InputError, some, warn
+from srcp.base.errors import InputError, warn
 from srcp.base.keys import key_text
 from srcp.base.moments import Moments, far_from
-from srcp.base.text import moment
 from srcp.live.book import ARRAYS as ARRAYS
 from srcp.live.book import Book as Book
 from srcp.live.book import checked_times
+from srcp.live.revising import Remarks, find, revise
 from srcp.methods.framework.backtesting import frame_columns
 from srcp.methods.framework.method import Method
 
@@ -43,11 +43,13 @@ class Ledger:
         *,
         restate: bool = False,
         allow_far: bool = False,
+        remarks: Remarks | None = None,
     ) -> pd.DataFrame:
         """Take rows in time order, with NaN for what is not known yet. Returns `frame(series)`.
 
         `restate` takes values that differ from those already learned, and learns the series
-        again. A row dated implausibly far ahead is left out, unless `allow_far` is set.
+        again. A row dated implausibly far ahead is left out, unless `allow_far` is set. What
+        there is to say about rows goes to `remarks`, or else into warnings.
         """
         (when, moments), forecast = checked_times(times), checks.column("y_hat", y_hat)
         outcome, _, given, _ = self.method.checked_rows(y, np.nan_to_num(forecast), y_given_x)
@@ -59,31 +61,36 @@ class Ledger:
             book.times, book.axis = when[:0], None
         if len(when):
             book.adopt_axis(moments)
-        report = _Reporter(moments, f" of {series!r}" if key != "" else "")
+        else:  # no times, so of no known type
+            when = book.times[:0]
+        said = remarks or Remarks()
 
-        at, found = _match(book.times, when)
+        def report(kind: str, rows: np.ndarray) -> None:
+            said.add_rows(kind, key, moments.axis, moments.instants[rows], moments.offsets[rows])
+
+        at, found = find(book.times, when)
         differ = _revisit(book, at[found], outcome[found], forecast[found], given[found], restate)
         if book.offsets is not None:
             book.offsets[at[found]] = moments.offsets[found]
-        report(np.flatnonzero(found)[differ], _RESTATED if restate else _DIFFER)
-        ahead, blank = at == len(book.times), np.isnan(forecast)
-        report(ahead & blank, "have no y_hat, so they get no interval and are left out")
+        report("restated" if restate else "differ", np.flatnonzero(found)[differ])
+        ahead = when > book.times[-1] if len(book.times) else ~found
+        blank = np.isnan(forecast)
+        report("blank", ahead & blank)
         new, late = ahead & ~blank, ~ahead & ~found & ~blank
         if not allow_far:
             far = new & (moments.instants >= _far(book, moments.instants[new]))
-            report(far, "lie far beyond the rest and are left out; if right, pass --allow-far")
+            report("far", far)
             new &= ~far
         # With nothing newer, it is the state's last rows that are suspect: they must not block.
         blocked = late.any() and not new.any() and 3 * at[late][-1] >= 2 * len(book.times)
         if blocked and not restate:
-            stray = some(map(moment, book.index()[at[late][-1] :]), 3)
-            warn(
-                f"The state{report.of} has rows dated after these, so it was learned again: "
-                f"{stray}. If their times are wrong, remove them with --drop-after TIME."
-            )
+            stray = book.moments()[at[late][-1] :]
+            said.add_rows("stray", key, stray.axis, stray.instants, stray.offsets)
         elif not restate:
-            report(late, "are new but older than the state's newest row, and are left out")
+            report("gap", late)
             late[:] = False
+        for note in said.notes() if remarks is None else ():
+            warn(note)
 
         start, new = len(book.times), new | late
         tickets = np.full((new.sum(), book.method.ticket_size), np.nan)
@@ -158,27 +165,6 @@ def plain_key(key: Any) -> Any:
     return key if type(key) in (str, int) else key_text(key)
 
 
-_DIFFER = "differ from the state (--restate takes them), whose values stand"
-_RESTATED = "were restated, and the series was learned again"
-
-
-class _Reporter:
-    def __init__(self, moments: Moments, of: str) -> None:
-        self.moments, self.of = moments, of
-
-    def __call__(self, rows: np.ndarray, problem: str) -> None:
-        if len(times := self.moments[rows]):
-            warn(f"{len(times)} row(s){self.of} {problem}: {some(map(moment, times.index()), 3)}.")
-
-
-def _match(known: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each time stands among the known ones, and whether it is one of them."""
-    if not len(known) or not len(times):
-        return np.zeros(len(times), int), np.zeros(len(times), bool)
-    at = np.searchsorted(known, times)
-    return at, known[np.minimum(at, len(known) - 1)] == times
-
-
 def _far(book: Book, instants: Floats) -> float:
     own = book.moments()
     first, newest = own.instants[[0, -1]] if len(own) else (0.0, 0.0)
@@ -195,9 +181,7 @@ def _revisit(
         (book.y_given_x, given, learned),
         (book.y_hat, y_hat, True),
     ):
-        known = ~np.isnan(values)
-        clash = known & used & ~np.isnan(stored[at])
-        differ |= clash & ~np.isclose(values, stored[at], rtol=1e-9, atol=0)
-        take = known if restate else known & ~clash
-        stored[at[take]] = values[take]
+        own = stored[at]
+        differ |= revise(own, values, used & ~np.isnan(own), restate)
+        stored[at] = own
     return differ

@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from srcp.base.progress import track
 from srcp.base.text import digest
 from srcp.live import state
 from srcp.live.ledger import Ledger
+from srcp.live.revising import Remarks
 from srcp.methods.framework import registry
 from srcp.output.folder import Folder
 from srcp.output.run_files import write_run
@@ -152,11 +154,14 @@ def _feed(ledger: Ledger, table: Table, asked: Calibration) -> dict[str, pd.Data
     labels = np.full(len(values), "") if table.series is None else table.series
     groups = list(pd.Series(np.arange(len(values))).groupby(labels, observed=True).indices.items())
     many = len(groups) >= SERIES_WORTH_A_BAR
-    choices = {"restate": asked.restate, "allow_far": asked.allow_far or not asked.state}
+    remarks, allow_far = Remarks(), asked.allow_far or not asked.state
+    feed = partial(ledger.feed, restate=asked.restate, allow_far=allow_far, remarks=remarks)
     for name, rows in track(groups, "Calibrating each series") if many else groups:
         times = np.arange(len(rows)) if table.moments is None else table.moments[rows]
         y, y_hat, given = values[rows].T
-        frames[ledger.key_of(name)] = ledger.feed(times, y, y_hat, given, name, **choices)
+        frames[ledger.key_of(name)] = feed(times, y, y_hat, given, name)
+    for note in remarks.notes():
+        warn(note)
     every = {str(k): frames[k] if k in frames else ledger.frame(k) for k in ledger.books}
     if not any(len(frame) for frame in every.values()):
         raise InputError(f"{asked.file}: the column {asked.y_hat!r} has no values.")

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srcp.base.checks import Floats
-from srcp.base.errors import LimitExceeded, some
+from srcp.base.errors import LimitExceeded
 from srcp.base.progress import track
-from srcp.base.text import moment
 from srcp.base.threads import in_order
+from srcp.live.revising import Remarks
 from srcp.tables import rows as layout
 from srcp.tables.answers import Answers
 from srcp.tables.log import Log
-from srcp.tables.night import REMARKS, Night, Rules, stage
+from srcp.tables.night import Night, Rules, stage
 from srcp.tables.progress import TooManySteps
 from srcp.tables.settings import MOST_STEPS
 from srcp.tables.settling import NEWEST_TIME, SETTLED_THROUGH
@@ -26,24 +26,6 @@ from srcp.tables.summaries import Summary, summary_of
 BLOCK_ROWS, BLOCK_SERIES = 100_000, 128  # of one thread's turn
 BATCH_BYTES = 2**26  # of the methods' memory at once, which far steps make large
 ROWS_WORTH_A_BAR = 500_000
-
-
-@dataclass
-class Remarks:
-    """By kind: how many rows, and the first few."""
-
-    found: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
-
-    def add(self, kind: str, count: int, examples: list[str]) -> None:
-        before, shown = self.found.get(kind, (0, []))
-        self.found[kind] = before + count, sorted({*shown, *examples})[:4]
-
-    def notes(self) -> list[str]:
-        return [
-            f"{count:,} row(s) {REMARKS[kind]}: "
-            f"{some(examples[:3])}{', ...' * (len(examples) > 3)}."
-            for kind, (count, examples) in sorted(self.found.items())
-        ]
 
 
 class _Begun(NamedTuple):
@@ -143,7 +125,7 @@ class Engine:
         night.end()
         self.answers.fill(at, night.rows)
         for kind, times in night.remarks.items():
-            self.remarks.add(kind, times.shape[1], self._examples(label, times))
+            self.remarks.add_rows(kind, label, self.rules.axis, *times)
         summary = None if night.progress is None else summary_of(night, summaries.get(label))
         if store is None and summary is not None:
             summaries[label] = summary
@@ -152,8 +134,3 @@ class Engine:
                 store.forget(label, newest)
                 newest, through = -1, -math.inf
             store.put(label, night.progress, summary, store.append(newest, through, night.settled))
-
-    def _examples(self, label: str, times: Floats) -> list[str]:
-        first = np.unique(times[0], return_index=True)[1][:4]
-        of = f"{label!r} at " if label else ""
-        return [of + moment(time) for time in self.rules.axis.index(*times[:, first])]

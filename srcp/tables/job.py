@@ -11,11 +11,12 @@ import numpy as np
 from srcp.base.errors import InputError, MissingColumn, StateError
 from srcp.base.moments import Axis
 from srcp.live.book import checked_times
+from srcp.live.revising import Remarks
 from srcp.reading.columns import Columns
 from srcp.reading.options import ReadOptions
 from srcp.reading.times import Near
 from srcp.tables.answers import Answers
-from srcp.tables.engine import Engine, Remarks
+from srcp.tables.engine import Engine
 from srcp.tables.forecasters import forecaster
 from srcp.tables.log import Log
 from srcp.tables.night import Rules

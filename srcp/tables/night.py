@@ -9,10 +9,11 @@ import numpy as np
 
 from srcp.base.checks import Floats
 from srcp.base.moments import Axis, far_from
+from srcp.live.revising import find, revise
 from srcp.tables import rows as layout
 from srcp.tables.forecasters import Forecaster
 from srcp.tables.progress import Progress, clock_of, earliest
-from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, find, keys, pick
+from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, keys, pick
 from srcp.tables.settings import Settings
 from srcp.tables.settling import (
     FIRST_TIME,
@@ -24,19 +25,6 @@ from srcp.tables.settling import (
 from srcp.tables.work import Work
 
 History = Callable[[float], Floats]  # the settled rows dated from a time on, and perhaps more
-REMARKS = {
-    "far": "lie far beyond the rest of their series and are left out; if right, pass --allow-far "
-    "(allow_far=True)",
-    "differ": (
-        "differ from the state, whose values stand; to take them, pass --restate (restate=True)"
-    ),
-    "restated": "were restated, and their series learned again",
-    "late": "are older than the state's newest, so their series was learned again; if the state "
-    "holds a wrong time, remove it with --drop-after TIME (drop_after=)",
-    "dropped": "were removed from the state",
-    "unmatched": "have no forecast, so they get no interval",
-    "unstaged": "have y but no y_given_x, so this method learns nothing from them",
-}
 
 
 @dataclass
@@ -122,9 +110,7 @@ class Night:
             self._remark("dropped", known, known[TIME] > rules.drop_after)
         used, differ = np.arange(known.shape[1]) >= pending.shape[1], np.zeros(known.shape[1], bool)
         for line, values in self._values_for(known).items():
-            clash = ~np.isnan(values) & (used | (line == Y_HAT))
-            differ |= clash & ~np.isclose(values, known[line], rtol=1e-9, atol=0)
-            np.copyto(known[line], values, where=~np.isnan(values) & (rules.restate | ~clash))
+            differ |= revise(known[line], values, used | (line == Y_HAT), rules.restate)
         self._remark("restated" if rules.restate else "differ", known, differ)
         progress.pending = pick(known, ~used)
         known = pick(known, known[TIME] <= rules.drop_after)

@@ -7,6 +7,7 @@ NaN until the row has been issued. In a table without cutoffs, every `CUTOFF` is
 import numpy as np
 
 from srcp.base.checks import Floats
+from srcp.live.revising import find as find
 from srcp.methods.kernels import ticket
 
 CUTOFF, CUTOFF_OFFSET, TIME, OFFSET, Y, Y_HAT, GIVEN, STEP, BOUNDS = range(9)
@@ -35,14 +36,6 @@ def pick(rows: Floats, which: np.ndarray) -> Floats:
 def keys(rows: Floats) -> np.ndarray:
     """Complex numbers, which NumPy orders by cutoff and then by time."""
     return rows[CUTOFF] + 1j * rows[TIME]
-
-
-def find(ordered: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each wanted value stands among the ordered ones, and whether it is there."""
-    if not len(ordered):
-        return np.zeros(len(wanted), int), np.zeros(len(wanted), bool)
-    at = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
-    return at, ordered[at] == wanted
 
 
 def shown_status(rows: Floats) -> np.ndarray:

@@ -66,7 +66,9 @@ def _issue(s: State, memory: Floats, ticket: Floats) -> None:
     for a in grid:
         for b in grid:
             low, high, radius = a * low1 + b * low2, a * high1 + b * high2, a * q1 + b * q2
-            if (radius, a, b) <= cut or _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
+            if (radius, a, b) <= cut:
+                continue
+            if not s.sequential and _inside(s, memory, sr.CAL_TOTAL, low, high) < needed:
                 continue
             gap = abs(_inside(s, memory, sr.CONF_TOTAL, low, high) - target)
             if gap < best_gap - RANK_GUARD or (gap <= best_gap + RANK_GUARD and radius < best):

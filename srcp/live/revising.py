@@ -1,0 +1,75 @@
+"""A night's rows against stored ones: the rules and words that both kinds of state share."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from srcp.base.checks import Floats
+from srcp.base.errors import some
+from srcp.base.moments import Axis
+from srcp.base.text import moment
+
+EXAMPLES = 3
+REMARKS = {
+    "far": "lie far beyond the rest of their series and are left out; if right, pass --allow-far "
+    "(allow_far=True)",
+    "differ": "differ from the state and need --restate (restate=True); until then the state's "
+    "values stand",
+    "restated": "were restated, and their series learned again",
+    "late": "are older than the state's newest, so their series was learned again; if the state "
+    "holds a wrong time, remove it with --drop-after TIME (drop_after=)",
+    "stray": "of the state are dated after new ones, so their series was learned again; if their "
+    "times are wrong, remove them with --drop-after TIME",
+    "gap": "are new but older than the state's newest row, and are left out; to take them, pass "
+    "--restate (restate=True)",
+    "dropped": "were removed from the state",
+    "blank": "have no y_hat, so they get no interval and are left out",
+    "unmatched": "have no forecast, so they get no interval",
+    "unstaged": "have y but no y_given_x, so this method learns nothing from them",
+}
+
+
+@dataclass
+class Remarks:
+    """By kind, over any number of series: how many rows, and the first few."""
+
+    found: dict[str, tuple[int, list[str]]] = field(default_factory=dict)
+
+    def add(self, kind: str, count: int, examples: list[str]) -> None:
+        before, shown = self.found.get(kind, (0, []))
+        self.found[kind] = before + count, sorted({*shown, *examples})[: EXAMPLES + 1]
+
+    def add_rows(
+        self, kind: str, series: object, axis: Axis, instants: Floats, offsets: Floats
+    ) -> None:
+        if len(instants):
+            first = np.unique(instants, return_index=True)[1][: EXAMPLES + 1]
+            of = f"{series!r} at " if series != "" else ""
+            times = axis.index(instants[first], offsets[first])
+            self.add(kind, len(instants), [of + moment(time) for time in times])
+
+    def notes(self) -> list[str]:
+        return [
+            f"{count:,} row(s) {REMARKS[kind]}: "
+            f"{some(examples[:EXAMPLES])}{', ...' * (len(examples) > EXAMPLES)}."
+            for kind, (count, examples) in sorted(self.found.items())
+        ]
+
+
+def find(ordered: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each wanted value stands among the ordered ones, and whether it is there."""
+    if not len(ordered):
+        return np.zeros(len(wanted), int), np.zeros(len(wanted), bool)
+    at = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return at, ordered[at] == wanted
+
+
+def revise(stored: Floats, values: Floats, used: np.ndarray | bool, restate: bool) -> np.ndarray:
+    """Take into `stored` the values that are known, and mark those unlike one already `used`.
+
+    A used value stands unless it is restated.
+    """
+    known = ~np.isnan(values)
+    differ = known & used & ~np.isclose(values, stored, rtol=1e-9, atol=0)
+    np.copyto(stored, values, where=known & (restate | ~(known & used)))
+    return differ
