@@ -137,6 +137,7 @@ def test_a_fleet_is_judged_from_its_tallies_in_any_order():
     stages = pd.DataFrame(columns).assign(
         series=np.repeat(list(logs), 2), stage=gain.STAGES * 4, rows=tallies[:, 0].repeat(2)
     )
+    stages["gain_without_outliers"] = [np.nan] * 2 + [*stages.gain[:2]] + [np.nan] * 4
     answer, detail = fleet_stage_verdict(stages)
     assert "upstream in one" in answer and "cannot tell in" in answer
     assert "of the error in wild." in detail and "no error to split in one more" in detail

@@ -241,7 +241,7 @@ def test_a_files_times_are_written_as_they_came(here, name):
 
 def test_an_outlier_and_a_long_warm_up_are_named():
     log = pd.read_csv(CASES / "outlier_share.csv")
-    assert set(srcp.intervals(log).fleet.stages.worst_time) == {log.y.argmax()}
+    assert srcp.intervals(log).outliers.time.tolist() == [log.y.argmax()]
     assert "use the method auto" in " ".join(
         srcp.intervals(CASES / "cv_five_series.csv", method="aci").notes
     )

@@ -153,3 +153,48 @@ def test_other_kinds_of_file_are_named(tmp_path, content, said):
     (tmp_path / "f").write_text(content)
     with pytest.raises(srcp.InputError, match=said):
         srcp.intervals(tmp_path / "f")
+
+
+def spoilt(days):
+    table = windows(pd.date_range("2024-01-01", periods=300))
+    table = table.assign(y_given_x=0.8 * table.y + 0.2 * table.y_hat)  # upstream is to blame
+    return table.assign(y=table.y.mask(table.ds.dt.day_of_year.isin(days), -9999.0))
+
+
+@pytest.mark.parametrize("days", [[100], [40, 90, 150, 200, 260]])
+def test_outliers_are_named_and_the_verdict_is_given_without_them(days, tmp_path):
+    result, table = srcp.intervals(spoilt(days)), spoilt(days)
+    assert sorted(result.outliers.time.dt.day_of_year) == days
+    rest = table[table.y > -9999]
+    expected = srcp.attribute(rest.y, rest.y_hat, rest.y_given_x).gain
+    np.testing.assert_allclose(result.stages.gain_without_outliers, expected)
+    assert "Upstream, but for" in repr(result) and str(result.outliers.time[0].date()) in repr(
+        result
+    )
+    for night in (table[:400], table[400:]):
+        split = srcp.intervals(night, state=tmp_path / "state")
+    pd.testing.assert_frame_equal(split.outliers, result.outliers)
+
+
+def test_outliers_need_no_stages_and_a_clean_series_has_none():
+    fleet = pd.concat([spoilt([50, 200]).assign(unique_id="a"), spoilt([]).assign(unique_id="b")])
+    assert "Without them the larger gain is upstream in two" in repr(srcp.intervals(fleet))
+    assert srcp.intervals(fleet, y_given_x=None).outliers.series.tolist() == ["a", "a"]
+
+
+def test_slips_in_the_arguments_are_named():
+    for slip, said in (({"state": ""}, "must be a path"), ({"level": [80, 95]}, "mean coverage")):
+        with pytest.raises(srcp.InputError, match=said):
+            srcp.intervals(PLAIN, **slip)
+    notes = " ".join(srcp.intervals(PLAIN, coverage=0.05, restate=True).notes)
+    assert "ask for 95" in notes and "none is named" in notes
+
+
+def test_flags_as_people_type_them(command):
+    PLAIN.to_csv("f.csv", index=False)
+    flags = ["--y_hat", "y_hat", "--floor", "-1e3", "--out", "out", "--coverage", "50%", "80,95"]
+    command("intervals", *flags, "f.csv")
+    first = pd.read_csv("out/intervals.csv").filter(like="-lo-").iloc[0]
+    assert first.to_dict() == {f"y_hat-lo-{level}": -1000 for level in (50, 80, 95)}
+    for slip in ("--alpha 0.1", "--level 80 95", "--coverage 0,9"):
+        assert "--coverage 80 9" in command("intervals", "f.csv", *slip.split(), status=2)

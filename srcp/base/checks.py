@@ -1,8 +1,10 @@
 """Argument checks. Each returns the value in the form that the code works with."""
 
 import math
+import os
 from collections.abc import Sequence
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -50,6 +52,13 @@ def alarm_level(value: Any, by_coverage: bool = False) -> float:
             raise InputError(f"level is the chance of a false alarm, so not {value:g}. {cure}")
         warn(f"level={value:g} is the chance of a false alarm, not the coverage. {cure}")
     return probability("level", value)
+
+
+def path(name: str, value: Any) -> Path:
+    """With ~ for the home folder. An empty text would pass for the working folder."""
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise InputError(f"{name} must be a path, got {value!r}.")
+    return Path(value).expanduser() if Path(value).parts[:1] == ("~",) else Path(value)
 
 
 def whole(name: str, value: Any, low: int = 1) -> int:

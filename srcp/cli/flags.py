@@ -1,6 +1,7 @@
 """The flags of the commands that read a table. Nothing heavy is imported, so --help is quick."""
 
 import argparse
+import re
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +9,20 @@ from typing import Any
 
 from srcp.base.errors import InputError
 from srcp.base.paths import config_names
+
+# A comma parts two coverages, but not in 0,9 or 99,5, where it may be a decimal one.
+_PERCENTS = re.compile(r"\d*\.?\d+%?,?|(?:(?:[1-9]\d(?:\.\d+)?%?|0?\.\d+)(?:,|$))+")
+_BY_COVERAGE = "Set the targets with --coverage, as in --coverage 80 95."
+_INSTEAD = {
+    ("intervals", "--alpha"): _BY_COVERAGE,
+    ("intervals", "--levels"): _BY_COVERAGE,
+    ("calibrate", "--coverage"): "Pass --alpha 0.1 for 90%, or use `srcp intervals`.",
+    ("calibrate", "--levels"): "For several targets, use `srcp intervals --coverage 80 95`.",
+    **{
+        ("calibrate", flag): "`srcp intervals` has it."
+        for flag in ("--cutoff", "--side", "--format")
+    },
+}
 
 
 class _LastWins(argparse.Action):
@@ -49,7 +64,6 @@ def intervals_flags(parser: argparse.ArgumentParser) -> None:
     add = _method_flags(parser, "auto")
     add(
         "--coverage",
-        type=float,
         nargs="+",
         action="extend",
         metavar="C",
@@ -124,7 +138,11 @@ def _reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def settle(arguments: argparse.Namespace) -> None:
-    """Finish what argparse cannot: a file after --series, and flags that need another."""
+    """Finish what argparse cannot: a file after a list, and flags that need another."""
+    if texts := getattr(arguments, "coverage", None):
+        if arguments.file is None and len(texts) > 1 and not _PERCENTS.fullmatch(texts[-1]):
+            arguments.file = Path(texts.pop())
+        arguments.coverage = [one for text in texts for one in _percents(text)]
     if arguments.file is None and len(arguments.series or ()) > 1:
         arguments.file = Path(arguments.series.pop())
     if arguments.file is None:
@@ -133,6 +151,34 @@ def settle(arguments: argparse.Namespace) -> None:
         arguments.series = arguments.series[0]
     if (arguments.restate or arguments.drop_after) and not arguments.state:
         raise InputError("--restate and --drop-after change a state: name it with --state.")
+
+
+def _percents(text: str) -> list[float]:
+    if not _PERCENTS.fullmatch(text):
+        raise InputError(f"--coverage takes numbers, as in --coverage 80 99.5; got {text!r}.")
+    return [float(part.removesuffix("%")) for part in text.split(",") if part]
+
+
+def as_meant(argv: list[str]) -> list[str]:
+    """--y_hat is --y-hat, and -1e3 after --floor is no flag."""
+    meant: list[str] = []
+    for word in argv:
+        if meant and meant[-1] in ("--floor", "--cap") and re.match(r"-(\d|\.|inf)", word):
+            meant[-1] += f"={word}"
+        else:
+            meant.append(re.sub(r"^--\w+", lambda flag: flag[0].replace("_", "-"), word))
+    return meant
+
+
+def refusal(command: str, unknown: list[str], argv: list[str]) -> InputError:
+    """Names the flag that does what one of another command, or of another tool, does."""
+    flag = unknown[0].partition("=")[0]
+    if "--level" in argv[:-2] and argv[argv.index("--level") + 2] == flag:
+        flag = "--levels"
+    hint = f" {_INSTEAD[command, flag]}" if (command, flag) in _INSTEAD else ""
+    return InputError(
+        f"unrecognized arguments: {' '.join(unknown)}.{hint} See `srcp {command} --help`."
+    )
 
 
 def new_folder() -> Path:

@@ -46,7 +46,9 @@ def _dispatch(argv: list[str]) -> None:
 
         launch(argv[1:])
         return
-    arguments = _parser().parse_args(argv)
+    arguments, unknown = _parser().parse_known_args(argv := flags.as_meant(argv))
+    if unknown:
+        raise flags.refusal(arguments.command, unknown, argv)
     if arguments.command == "calibrate":
         from srcp.cli.calibrate import calibrate
 

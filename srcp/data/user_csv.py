@@ -25,6 +25,8 @@ def load(
     if path is None:
         raise InputError("data=csv needs a file: add data.path=FILE data.w=[COL] data.x=[COL].")
     inputs, middles, y = as_names(w), as_names(x), str(y)
+    if y in (*inputs, *middles):
+        raise InputError(f"{y} is the outcome, and no input: take it out of data.w and data.x.")
     table = read_table(path, [*inputs, *middles, y], time=time, options=ReadOptions(**reading))
     count = training_count(train, len(table.values))
     gaps = table.values.isna()

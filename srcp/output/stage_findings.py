@@ -63,7 +63,7 @@ def stage_finding(result: Result) -> tuple[str, str]:
 
 def _many(result: Result, spans: dict[str, pd.DataFrame]) -> tuple[str, str]:
     # Outliers are named and left out here, and the recent rows are those of stages.csv.
-    typical = spans[TYPICAL].drop(columns="worst_share")
+    typical = spans[TYPICAL].copy()
     recent = spans[RECENT][["gain", "gain_low", "gain_high"]].to_numpy()
     typical[["recent_gain", "recent_low", "recent_high"]] = recent
     answer, detail = fleet_stage_verdict(typical, units(result))

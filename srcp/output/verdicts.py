@@ -13,7 +13,6 @@ from srcp.diagnosis.gain import STAGES
 
 NEITHER, UNCLEAR = "neither", "cannot tell"
 WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-HEAVY_ROW = 0.2  # one row's share of a series' error, from which a verdict may rest on it
 SURPRISE = 0.05  # a count of alarms that chance would reach less often than this
 MOST_NAMED = 3
 
@@ -26,6 +25,12 @@ def advice(low: ArrayLike, high: ArrayLike) -> np.ndarray:
     low, high = np.asarray(low), np.asarray(high)
     clear = low > np.maximum(high[:, ::-1], 0)
     return np.select([*clear.T, (high <= 0).all(axis=1)], [*STAGES, NEITHER], UNCLEAR)
+
+
+def unless_outlying(advised: np.ndarray, without: np.ndarray) -> np.ndarray:
+    """No advice stands that the gains `without` outliers contradict. They are NaN if none are."""
+    leader = np.where(without[:, 0] > without[:, 1], *STAGES)
+    return np.where(np.isnan(without[:, 0]) | (advised == leader), advised, UNCLEAR)
 
 
 def effect(gain: float) -> str:
@@ -48,6 +53,8 @@ def fleet_stage_verdict(stages: pd.DataFrame, unit: str = "series") -> tuple[str
     if not len(names):
         return "Cannot tell which stage to mend.", "There is no measured error to split."
     advised = advice(column["gain_low"], column["gain_high"])
+    if "gain_without_outliers" in column:
+        advised = unless_outlying(advised, column["gain_without_outliers"])
     now = advised
     if "recent_low" in column:
         lately = advice(column["recent_low"], column["recent_high"])
@@ -62,8 +69,8 @@ def fleet_stage_verdict(stages: pd.DataFrame, unit: str = "series") -> tuple[str
             f"The advice for {_named(names[now != advised])} rests on recent rows. "
             f"Over the whole history the larger gain is {_larger(column['gain'], unit)}."
         )
-    if "worst_share" in column:
-        sentences.append(_resting_on_one_row(names, column, unit))
+    if "gain_without_outliers" in column:
+        sentences.append(_without_outliers(names, column, unit))
     if unmeasured := len(stages) // 2 - len(names):
         sentences.append(f"There is no error to split in {_number(unmeasured)} more.")
     return _headline(counts, unit), " ".join(filter(None, sentences))
@@ -112,14 +119,14 @@ def _by_error(names: np.ndarray, column: dict[str, np.ndarray]) -> str:
     return text
 
 
-def _resting_on_one_row(names: np.ndarray, column: dict[str, np.ndarray], unit: str) -> str:
-    gain, without = column["gain"], column["gain_without_worst"]
-    heavy = column["worst_share"][:, 0] > np.maximum(HEAVY_ROW, 10 / column["rows"][:, 0])
-    if not heavy.any():
+def _without_outliers(names: np.ndarray, column: dict[str, np.ndarray], unit: str) -> str:
+    without = column["gain_without_outliers"]
+    if not (has := ~np.isnan(without[:, 0])).any():
         return ""
+    gains = np.where(has[:, None], without, column["gain"])
     return (
-        f"One row holds over {HEAVY_ROW:.0%} of the error in {_named(names[heavy])}. Without "
-        f"such rows the larger gain is {_larger(np.where(heavy[:, None], without, gain), unit)}."
+        f"Outliers hold much of the error in {_named(names[has])}. Without them the larger gain "
+        f"is {_larger(gains, unit)}."
     )
 
 

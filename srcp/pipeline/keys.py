@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from srcp.base.errors import InputError
 from srcp.base.paths import shipped
 from srcp.pipeline.targets import RUN_KEYS, Config, parameters, refused_arguments, target_nodes
@@ -67,7 +69,18 @@ def unknown_key(key: str, raw: Config) -> InputError:
     best = max(likeness, key=lambda real: (likeness[real], real in present, real))
     shown = best if best in present or best in GROUPS else f"+{best}"
     hint = f"Did you mean {shown}? " if likeness[best][0] >= 0.6 else ""
+    if key.rpartition(".")[2] in ("coverage", "confidence", "confidence_level"):
+        hint = "For 90% coverage, write alpha=0.1. "
+    elif _left_by_default(key, raw):
+        hint = f"If it is a setting of the _target_ that you replaced, remove it with '~{key}'. "
     return InputError(f"Nothing reads {key}: there is no such key. {hint}`--cfg job` lists them.")
+
+
+def _left_by_default(key: str, raw: Config) -> bool:
+    """Whether a shipped model has this key, which stays when its _target_ is overridden."""
+    file = shipped("conf/model") / f"{raw.get('model', {}).get('name')}.yaml"
+    own = yaml.safe_load(file.read_text("utf-8")) if file.is_file() else {}
+    return key in dict(leaves(own, "model"))
 
 
 def leaves(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:

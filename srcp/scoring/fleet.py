@@ -33,6 +33,7 @@ class Fleet:
         history: Given names and a count, the newest forecast of each series' last so many
             times, then the further steps of its newest cutoff: series, time, step, y, y_hat,
             y_given_x, lower, upper, status. It costs time for each series.
+        outliers: series, time, and share (of the series' error), each series' largest first.
     """
 
     title: str
@@ -46,3 +47,4 @@ class Fleet:
     history: Callable[[Sequence[str], int], pd.DataFrame]
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    outliers: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -17,8 +17,6 @@ FALSE_FLAGS = 0.05  # the chance of any flag on intervals that are right, in eac
 # two points, or from 40% of the misses aimed at where that is less.
 TOLERANCE, TOLERATED_MISSES = 0.02, 0.4
 REASONS = ["alarmed", "short", "slipping", "unanswered", "outlier"]
-# One row is an outlier from this share of a series' error, if that is also ten rows' worth.
-OUTLIER_SHARE, OUTLIER_ROWS = 0.2, 10
 
 
 @dataclass
@@ -134,7 +132,7 @@ def _series(fleet: Fleet, cells: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
         short=series.short_margins > 1 + 1e-9,
         slipping=series.slipping_margins > 1 + 1e-9,
         unanswered=series.status.isin(["abstain", "empty"]),
-        outlier=series.worst_share.notna(),
+        outlier=series.outlier_share.notna(),
         warming=series.status == "warmup",
     )
     reasons = series[REASONS].sum(axis=1)
@@ -147,6 +145,8 @@ def _series(fleet: Fleet, cells: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
 
 def _stages(fleet: Fleet, names: pd.Index) -> list[pd.DataFrame]:
     columns, stages = ["share", "gain", "gain_low", "gain_high", "recent_gain"], fleet.stages
+    columns.append("gain_without_outliers")
+    stages = stages.reindex(columns=["series", "stage", *columns])
     return [
         _by_code(stages[stages["stage"] == stage] if len(stages) else stages, names, columns)
         .astype(float)
@@ -156,9 +156,11 @@ def _stages(fleet: Fleet, names: pd.Index) -> list[pd.DataFrame]:
 
 
 def _outliers(fleet: Fleet, names: pd.Index) -> pd.DataFrame:
-    found = fleet.stages.reindex(columns=["series", "rows", "worst_share", "worst_time"])
-    heavy = found.worst_share > np.maximum(OUTLIER_SHARE, OUTLIER_ROWS / found.rows)
-    return _by_code(found[heavy], names, ["worst_share", "worst_time"])
+    found = fleet.outliers
+    if len(found):
+        groups = found.groupby("series", as_index=False)
+        found = groups.agg(share=("share", "sum"), times=("time", lambda times: (*times,)))
+    return _by_code(found, names, ["share", "times"]).add_prefix("outlier_")
 
 
 def _newest_alarms(fleet: Fleet, names: pd.Index) -> pd.DataFrame:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 FORMATS = ("csv", "parquet")
 SLICE_ROWS = 200_000
 STAGE_COLUMNS = ["series", "stage", "rows", "share", "gain", "gain_low", "gain_high"]
-STAGE_COLUMNS += ["recent_gain", "mean_error"]
+STAGE_COLUMNS += ["recent_gain", "mean_error", "gain_without_outliers"]
 
 
 class IntervalsResult:
@@ -77,6 +77,11 @@ class IntervalsResult:
         return self._keyed(self.fleet.alarms)
 
     @cached_property
+    def outliers(self) -> pd.DataFrame:
+        """A row for each time whose error dwarfs the rest of its series', and its `share` of it."""
+        return self._keyed(self.fleet.outliers)
+
+    @cached_property
     def fleet(self) -> Fleet:
         """All that the report is made from."""
         scores, settings = self._scores, self._settings
@@ -95,6 +100,7 @@ class IntervalsResult:
             self._history,
             self.notes,
             self._provenance.config,
+            dated(scores.outliers, self._axis),
         )
 
     def write(self, folder: str | Path, format: str = "csv", overwrite: bool = False) -> Path:
@@ -103,7 +109,10 @@ class IntervalsResult:
 
         checks.choice("format", format, FORMATS)
         claimed = Folder(
-            Path(folder), self._provenance.identity(self._scores.latest), overwrite, "--overwrite"
+            checks.path("folder", folder),
+            self._provenance.identity(self._scores.latest),
+            overwrite,
+            "--overwrite",
         )
         files = {
             f"intervals.{format}": self._answered.file(format),

@@ -14,7 +14,10 @@ from srcp.base.errors import (
     SrcpWarning,
     collecting_warnings,
     prefixed,
+    some,
+    warn,
 )
+from srcp.base.text import moment
 from srcp.base.threads import cores
 from srcp.live.state import locked
 from srcp.methods.framework.method import Method
@@ -33,7 +36,7 @@ from srcp.tables.result import FORMATS, IntervalsResult
 from srcp.tables.roles import Names, is_integer_key
 from srcp.tables.settings import checked_settings
 from srcp.tables.store import opened
-from srcp.tables.summaries import Scores, tabulate
+from srcp.tables.summaries import Scores, dated, tabulate
 
 
 def intervals(
@@ -105,25 +108,29 @@ def intervals(
         overwrite: Replace other results in `out`.
     """
     with collecting_warnings() as notes, ExitStack() as stack:
-        keys = [series] if isinstance(series, str) else list(series or ())
+        several = isinstance(series, Iterable) and not isinstance(series, str)
+        keys: Any = [] if series is None else list(series) if several else [series]
+        out = None if out is None else checks.path("out", out)
         job = Job(
             checked_settings(method, coverage, horizon, season, side, Limits(floor, cap), level),
             Names(y, y_hat, y_given_x, time, keys, cutoff),
             ReadOptions(date_order, decimal, encoding, sheet, timezone),
             horizon_given=horizon is not None,
-            state=None if state is None else Path(state).resolve(),
+            state=None if state is None else checks.path("state", state).resolve(),
             restate=restate,
             allow_far=allow_far,
             drop_after=drop_after,
             jobs=cores() if jobs is None or jobs == -1 else checks.whole("jobs", jobs),
         )
         checks.choice("format", format, FORMATS)
-        path = Path(table) if isinstance(table, str | os.PathLike) else None
+        path = checks.path("table", table) if isinstance(table, str | os.PathLike) else None
         provenance = Provenance(
             job, path, method if isinstance(method, str) else type(method).__name__
         )
         if out is not None and (job.state or (path and path.exists())):
             Folder(Path(out), provenance.identity(), overwrite, "--overwrite")
+        if out is not None and job.state == out.resolve():
+            raise InputError("state and out name the same path. Keep the state apart from results.")
         news: list[str] = []
         if job.state is not None:
             stack.enter_context(locked(job.state))
@@ -132,15 +139,20 @@ def intervals(
             news += filter(None, [started, states.migrate(job.state, job.settings)])
         elif drop_after is not None:
             raise InputError("drop_after changes a state: name it with state=.")
+        elif restate or allow_far:
+            warn("restate and allow_far act on a state, and none is named: pass --state (state=).")
         pieces = parts.pieces_of(table if path is None else path, scheduler)
         if pieces is None:
             answered, scores, account, whole_keys = _run_here(table, path, job)
         else:
             answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
     problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
+    problems += _outlying(scores, account, job)
     news += account.notes + _unbounded(scores, job)
     if not len(scores.stages) and not account.staged:
         news.append("There is no y_given_x, so there are intervals but no diagnosis by stage.")
+    elif not len(scores.stages) and scores.metrics["scored_rows"].any():
+        news.append("y_given_x is empty wherever y is known, so there is no diagnosis by stage.")
     for category, texts in ((SrcpWarning, problems), (SrcpNote, news)):
         for text in texts:
             warnings.warn(text, category, stacklevel=2)
@@ -151,6 +163,19 @@ def intervals(
     if out is not None:
         result.write(out, format, overwrite)
     return result
+
+
+def _outlying(scores: Scores, account: Account, job: Job) -> list[str]:
+    """Any summary names them. They are a problem too for a method that follows them."""
+    if type(job.settings.method) is Auto or account.axis is None or not len(scores.outliers):
+        return []
+    found = dated(scores.outliers, account.axis)
+    pairs = zip(found["series"], found["time"], strict=True)
+    named = some((f"{name!r} at " * bool(name) + moment(time) for name, time in pairs), 3)
+    return [
+        f"Outliers can widen this method's intervals for long after: {named}. If a value is "
+        "wrong, mend it or leave it empty. Otherwise use the method auto, which resists outliers."
+    ]
 
 
 def _unbounded(scores: Scores, job: Job) -> list[str]:
@@ -188,7 +213,7 @@ def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores
             elif path is not None and path.is_dir():
                 columns = parts.read_folder(path)
             else:
-                columns = read_columns(Path(table), *wanted, job.options)
+                columns = read_columns(Path(path or table), *wanted, job.options)
             added = Added.beside(columns.names, job)
             done = work(job, columns, stores)
             require_rows(len(columns.table), bool(done.summaries), job)

@@ -12,13 +12,15 @@ from srcp.diagnosis import gain, watch
 from srcp.methods.kernels.ticket import ABSTAIN, EMPTY, WARMUP
 from srcp.methods.ours.auto.bounds import SIDES
 from srcp.scoring.fleet import RECENT_ROWS
+from srcp.tables.largest import LARGEST_SIZE, keep_if_large
 from srcp.tables.rows import BOUNDS, GIVEN, OFFSET, STEP, TIME, Y_HAT, Y
 from srcp.tables.settings import Settings
 
 SCORED, COVERED, ABSTAINED, WARMING, HALF_WIDTH, SCORE, RECENT, RECENT_WEIGHT, SUMS = range(9)
 # Of `counts`: rows with an outcome, their distinct times, and what the alarms have watched.
 ROWS, TIMES, WATCH_HORIZON, LONGEST_WATCHED, WATCHED = range(5)
-WORST_TIME, WORST_OFFSET, COUNTS = range(5, 8)  # of the largest error
+LARGEST = WATCHED + 1  # where the largest errors are kept
+COUNTS = LARGEST + LARGEST_SIZE
 BOTH, UPPER_ONLY, LOWER_ONLY = range(len(SIDES))
 
 
@@ -101,6 +103,7 @@ def add_rows(
     Unless `final`, a fresher forecast of their times may yet come.
     """
     raised, levels, keep = 0, len(alphas), 1 - 1 / RECENT_ROWS
+    largest = counts[LARGEST:]
     for position in range(len(order)):
         row = order[position]
         y, y_hat, given, step = rows[Y, row], rows[Y_HAT, row], rows[GIVEN, row], rows[STEP, row]
@@ -122,10 +125,8 @@ def add_rows(
             own[RECENT] = keep * own[RECENT] + covered
             own[RECENT_WEIGHT] = keep * own[RECENT_WEIGHT] + 1
         counts[ROWS] += 1
-        tallied = tally[gain.ROWS]
         gain.add_row(tally, y, y_hat, given)
-        if tally[gain.ROWS] > tallied and tally[gain.WORST_ROW] == tallied:
-            counts[WORST_TIME], counts[WORST_OFFSET] = rows[TIME, row], rows[OFFSET, row]
+        keep_if_large(largest, rows[TIME, row], rows[OFFSET, row], y, y_hat, given)
         # Alarms watch each outcome once, against its freshest forecast.
         if position + 1 < len(order) and rows[TIME, order[position + 1]] == rows[TIME, row]:
             continue

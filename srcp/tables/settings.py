@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from srcp.base import checks
-from srcp.base.errors import InputError, StateError
+from srcp.base.errors import InputError, StateError, warn
 from srcp.methods.framework import registry
 from srcp.methods.framework.method import Method
 from srcp.methods.ours.auto.bounds import SIDES
 from srcp.tables.limits import Limits
 
 MOST_COVERAGES = 9
+LIKE_ALPHA = 20  # percent
 MOST_STEPS = 10_000
 
 
@@ -83,7 +84,7 @@ def checked_settings(
         None if season is None else _at_most("season", season),
         checks.choice("side", side, SIDES),
         limits,
-        checks.alarm_level(level),
+        checks.alarm_level(level, by_coverage=True),
     )
 
 
@@ -102,4 +103,9 @@ def _percents(coverage: Any) -> list[float]:
     percents = sorted({round(float(c) * (100 if c < 1 else 1), 9) for c in asked})
     if len(percents) > MOST_COVERAGES:
         raise InputError(f"Ask for at most {MOST_COVERAGES} coverages, not {len(percents)}.")
+    if percents[-1] <= LIKE_ALPHA:
+        warn(
+            f"coverage is the share of outcomes inside an interval, and only {percents[-1]:g}% is "
+            f"asked for. If that is the share of misses, ask for {100 - percents[-1]:g}."
+        )
     return percents

@@ -11,6 +11,7 @@ from srcp.base.checks import Floats
 from srcp.base.moments import Axis
 from srcp.diagnosis import gain, watch
 from srcp.diagnosis.monitor import STAGES
+from srcp.tables import largest
 from srcp.tables import rows as layout
 from srcp.tables import scorecard as card
 from srcp.tables.night import Night
@@ -82,6 +83,7 @@ class Scores:
     stages: pd.DataFrame
     alarms: pd.DataFrame
     latest: pd.DataFrame
+    outliers: pd.DataFrame
 
     @classmethod
     def joined(cls, parts: Iterable["Scores"]) -> "Scores":
@@ -113,13 +115,16 @@ def tabulate(summaries: Mapping[str, Summary], settings: Settings) -> Scores:
     }
     longest = np.array([one.steps[-1] for one in every]) * settings.horizon
     overlapping = np.ceil(np.where(per_time > 1, per_time * longest, longest)).astype(np.int64)
+    alarms = _alarms(every, stacked("alarms", len(_FIELD) + 2), counts[:, card.WATCHED])
+    wild = largest.outlying(counts[:, card.LARGEST :], per_time, alarms)
     return Scores(
         pd.DataFrame(keys | metrics | {"overlap": overlap.astype(int).repeat(levels)}),
-        _stages(labels, stacked("tally", gain.TALLY_SIZE), overlapping, counts),
-        _alarms(labels, every, stacked("alarms", len(_FIELD) + 2), counts[:, card.WATCHED]),
+        _stages(labels, stacked("tally", gain.TALLY_SIZE), overlapping, wild),
+        alarms.assign(series=labels[alarms["series"]]),
         rows_frame(labels, stacked("latest", layout.BOUNDS + 3 * levels).T.copy()).assign(
             watched=counts[:, card.WATCHED]
         ),
+        largest.outlier_frame(labels, wild, counts[:, card.LARGEST :]),
     )
 
 
@@ -137,26 +142,23 @@ def _metrics(sums: Floats) -> dict[str, np.ndarray]:
     }
 
 
-def _stages(
-    labels: np.ndarray, tallies: Floats, overlap: np.ndarray, counts: Floats
-) -> pd.DataFrame:
+def _stages(labels: np.ndarray, tallies: Floats, overlap: np.ndarray, wild: Floats) -> pd.DataFrame:
     staged = tallies[:, gain.ROWS] > 0
     columns = gain.stage_columns(tallies[staged], overlap[staged])
     keys = {"series": labels[staged].repeat(2), "stage": np.tile(STAGES, staged.sum())}
     keys["rows"] = tallies[staged, gain.ROWS].astype(int).repeat(2)
-    keys["worst_time"] = counts[staged, card.WORST_TIME].repeat(2)
-    keys["worst_time_offset"] = counts[staged, card.WORST_OFFSET].repeat(2)
+    rows = tallies[staged, gain.ROWS]
+    columns["gain_without_outliers"] = largest.gains_without(wild[staged], columns, rows)
     return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
 
 
-def _alarms(
-    labels: np.ndarray, every: list[Summary], found: Floats, watched: Floats
-) -> pd.DataFrame:
+def _alarms(every: list[Summary], found: Floats, watched: Floats) -> pd.DataFrame:
+    """Each series is named by its position."""
     owner = np.repeat(np.arange(len(every)), [len(one.alarms) for one in every])
     column = {name: found[:, at] for name, at in _FIELD.items()}
     return pd.DataFrame(
         {
-            "series": labels[owner],
+            "series": owner,
             "stage": np.array(STAGES)[column["stage"].astype(int)],
             **{name: column[name] for name in ("time", "start_time", "ratio")},
             "kind": np.array(watch.KINDS)[column["kind"].astype(int)],
@@ -189,7 +191,7 @@ def rows_frame(series: np.ndarray, rows: Floats) -> pd.DataFrame:
 
 def dated(frame: pd.DataFrame, axis: Axis) -> pd.DataFrame:
     """With its times as the user writes them."""
-    names = [name for name in ("time", "start_time", "worst_time") if name in frame]
+    names = [name for name in ("time", "start_time") if name in frame]
     pairs = {n: (frame[n].to_numpy(float), frame[f"{n}_offset"].to_numpy(float)) for n in names}
     times = {name: axis.index(*pair) for name, pair in pairs.items()}
     return frame.assign(**times).drop(columns=[f"{name}_offset" for name in names])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from srcp.base.errors import some
-from srcp.output.fleet.words import STAGES, count, label, percent, troubles
+from srcp.output.fleet.words import STAGES, count, label, percent, rows_text, troubles
 from srcp.output.verdicts import advice, effect, fleet_alarm_verdict, fleet_stage_verdict
 from srcp.scoring.fleet import Fleet
 from srcp.scoring.fleet_review import Review, review, too_young_for_alarms
@@ -97,7 +97,7 @@ def _attention(fleet: Fleet, judged: Review) -> tuple[str, str, str]:
     kinds = {
         "with a recent alarm": series.alarmed,
         "below target": series.short | series.slipping,
-        "with an outlier": series.outlier,
+        "with outliers": series.outlier,
         "without a next interval": series.unanswered,
         "still warming up": series.warming,
     }
@@ -148,10 +148,11 @@ def _only_series(stages: pd.DataFrame, series: pd.Series) -> tuple[str, str]:
 
     low, high = (stages.loc[list(STAGES), [end]].to_numpy().T for end in ("gain_low", "gain_high"))
     advised, detail = str(advice(low, high)[0]), f"Of the error, {effects('gain')}"
-    if series.outlier:
-        detail += f" Without its worst row, {effects('gain_without_worst')}"
-        if (without := stages["gain_without_worst"].idxmax()) != stages["gain"].idxmax():
-            return f"{str(without).capitalize()}, but for one row.", detail
+    if series.outlier and (without := stages["gain_without_outliers"]).notna().all():
+        rows = rows_text(len(series.outlier_times))
+        detail += f" Without the outlying {rows.removeprefix('one ')}, {effects(str(without.name))}"
+        if without.idxmax() != stages["gain"].idxmax() or stages["gain"].max() <= 0 < without.max():
+            return f"{str(without.idxmax()).capitalize()}, but for {rows}.", detail
     elif stages["recent_gain"].notna().all():
         detail += f" On recent rows, {effects('recent_gain')}"
         recent = stages["recent_gain"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from srcp.base.checks import Floats
 from srcp.output.fleet.words import NO_INTERVAL, STAGES, label, next_interval, troubles, when
-from srcp.output.verdicts import advice
+from srcp.output.verdicts import advice, unless_outlying
 from srcp.scoring.fleet import Fleet
 from srcp.scoring.fleet_review import review
 
@@ -71,7 +71,8 @@ def _first_to_mend(series: pd.DataFrame) -> list[str]:
     advised, ahead = advice(low, high), np.where(recent[:, 0] > recent[:, 1], *STAGES)
     turned = series.alarmed & (series.alarm_stage == ahead) & (advised != ahead)
     turned &= recent.max(axis=1) > 0
-    words = np.where(turned, np.char.add("now ", ahead), advised)
+    without = series[[f"{stage}_gain_without_outliers" for stage in STAGES]].to_numpy(float)
+    words = np.where(turned, np.char.add("now ", ahead), unless_outlying(advised, without))
     return np.where(series.upstream_gain.isna(), "", words).tolist()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from srcp.base.errors import some
 from srcp.diagnosis.stage_state import STAGES as STAGES
 from srcp.output.digits import bounds_text
 
@@ -35,6 +36,10 @@ def label(name: str, longest: int = LONGEST_NAME) -> str:
 
 def count(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
+
+
+def rows_text(number: int) -> str:
+    return "one row" if number == 1 else f"{number} rows"
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -79,8 +84,9 @@ def troubles(row: Any, several_steps: bool) -> str:
             found.append(f"{verb} {share:.0%} for {level:g}%{where}")
             break
     if row.outlier:
-        dated = f" ({when(row.worst_time)})" if pd.notna(row.worst_time) else ""
-        found.append(f"one row{dated} holds {row.worst_share:.0%} of the error")
+        times, share = row.outlier_times, f"{row.outlier_share:.0%} of the error"
+        verb = "hold" if len(times) > 1 else "holds"
+        found.append(f"{rows_text(len(times))} ({some(map(when, times), 3)}) {verb} {share}")
     if row.abstention_rate > 0:
         rate = f"{row.abstention_rate:.0%}" if row.abstention_rate >= 0.01 else "under 1%"
         found.append(f"abstained on {rate} of rows")
