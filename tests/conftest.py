@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from helpers import ROOT, SHARED
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# The collector's passes over all that is imported would take a twelfth of the suite's time.
+gc.set_threshold(100_000, 20, 20)
 
 # Compiled code is keyed by its source, so it can outlive a test run; results must not.
 COMPILED = ROOT / ".pytest_cache" / "srcp"

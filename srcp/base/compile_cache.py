@@ -70,7 +70,8 @@ class CompileCache:
         if self._code is None:
             return None
         tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        key = repr((self._code, str(sig), codegen.magic_tuple(), tools, numba.config.BOUNDSCHECK))
+        options = numba.config.BOUNDSCHECK, int(numba.config.OPT)
+        key = repr((self._code, str(sig), codegen.magic_tuple(), tools, options))
         return cache_folder("compiled") / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
 
     @cached_property
