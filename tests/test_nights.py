@@ -112,6 +112,17 @@ def test_a_night_of_nothing_and_one_note_for_many_series(command):
     assert said.count("differ from the state") == 1 and "135 row(s) differ" in said
 
 
+def test_a_later_night_may_hold_outcomes_alone_or_no_rows(command, here):
+    for rows_of_night in ("time,y,y_hat\n1,,2\n", "time,y\n1,5\n", "time,y\n"):
+        (here / "night.csv").write_text(rows_of_night)
+        _, found = calibrated(command, "night.csv", "--state", "s")
+    assert found[["y", "y_hat"]].to_numpy().tolist() == [[5, 2]]
+    (here / "night.csv").write_text("time,y,forecast\n2,5,4\n")
+    assert "--y-hat" in command(
+        "calibrate", "night.csv", "--method", "aci", "--state", "s", status=2
+    )
+
+
 def test_day_first_nights_follow_on_from_the_state(command, here):
     (here / "night.csv").write_text("date,y,y_hat\n30/07/2025,1,2\n31/07/2025,1,2\n")
     calibrated(command, "night.csv", "--state", "s")

@@ -137,14 +137,21 @@ def test_one_wrong_time_blocks_no_night_and_has_a_cure(state, wrong):
     slip = srcp.intervals(SECOND[:1].assign(ds=pd.Timestamp(wrong)), state=state)
     assert (
         (slip.table.status.item() == "left_out")
-        == ("2052" in wrong)
+        == (wrong[:4] != "2024")
         == any("far beyond" in n for n in slip.notes)
     )
     tonight = SECOND[SECOND.ds < "2024-05-03"]
     assert set(srcp.intervals(tonight, state=state).table.status) == {"ok"}
-    if "1924" not in wrong:
-        cured = srcp.intervals(LOG, state=state, drop_after="2024-05-02")
-        assert_frame_equal(bounds(cured), bounds(srcp.intervals(LOG)), check_exact=True)
+    cured = srcp.intervals(LOG, state=state, drop_after="2024-05-02")
+    assert_frame_equal(bounds(cured), bounds(srcp.intervals(LOG)), check_exact=True)
+
+
+def test_a_wrong_first_time_hides_no_later_one_and_new_series_are_named(here):
+    srcp.intervals(FIRST.assign(ds=FIRST.ds.mask(FIRST.index == 0, "1924-01-02")), state="state")
+    night = SECOND[:2].assign(unique_id=["s0", "S1"], ds=pd.Timestamp("2034-05-01"))
+    result = srcp.intervals(night, state="state")
+    assert list(result.table.status) == ["left_out", "warmup"]
+    assert "1 series are new to the state: S1." in result.notes
 
 
 def test_a_far_row_is_admitted_by_a_flag(state):

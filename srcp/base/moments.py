@@ -128,19 +128,34 @@ def on_the_clock(index: pd.Index) -> np.ndarray:
 def far_from(times: Floats, first: float, newest: float, count: int, dated: bool) -> float:
     """The first of the sorted, distinct `times` that lies implausibly far ahead, or infinity.
 
-    The series so far has `count` times, from `first` to `newest`. A leap is implausible if it is
-    over 50 usual gaps, is longer than the whole series or about a year, and few times follow it.
+    The series so far has `count` times, from `first` to `newest`.
     """
-    ahead = times[times > newest] if count else times[1:]
-    if not len(ahead):
-        return np.inf
-    if not count:
+    if not count and len(times):
         first, newest, count = times[0], times[0], 1
-    line = np.concatenate([[first, newest], ahead])
+    return _first_leap(
+        np.concatenate([[first, newest], times[times > newest]]), count, dated, np.inf
+    )
+
+
+def far_until(times: Floats, first: float, newest: float, count: int, dated: bool) -> float:
+    """Likewise, the last that lies implausibly far before a series that has begun."""
+    before = times[times < first][::-1]
+    return _first_leap(np.concatenate([[newest, first], before]), count, dated, -np.inf)
+
+
+def _first_leap(line: Floats, count: int, dated: bool, otherwise: float) -> float:
+    """`line` is a series' two ends, then the times beyond the second, nearest first.
+
+    A leap is implausible if it is over 50 usual gaps, is longer than the whole series or about a
+    year, and few times follow it.
+    """
+    if not count or not len(beyond := line[2:]):
+        return otherwise
     if not dated and (code := code_of(line)):
         line, dated = decoded(line, code), True
-    leap, span, behind = np.diff(line[1:]), line[1:-1] - line[0], count + np.arange(len(ahead))
+    leap, span = np.abs(np.diff(line[1:])), np.abs(line[1:-1] - line[0])
+    behind = count + np.arange(len(beyond))
     long = (leap > span) | (dated & (leap >= 360 * DAY))
-    few = len(ahead) - np.arange(len(ahead)) <= np.minimum(behind // 2, 200)
+    few = len(beyond) - np.arange(len(beyond)) <= np.minimum(behind // 2, 200)
     far = (behind >= 3) & (leap * (behind - 1) > 50 * span) & long & few
-    return float(ahead[far.argmax()]) if far.any() else np.inf
+    return float(beyond[far.argmax()]) if far.any() else otherwise

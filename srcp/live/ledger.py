@@ -12,11 +12,11 @@ from srcp.base import checks
 from srcp.base.checks import Floats
 from srcp.base.errors import InputError, warn
 from srcp.base.keys import key_text
-from srcp.base.moments import Moments, far_from
+from srcp.base.moments import Moments
 from srcp.live.book import ARRAYS as ARRAYS
 from srcp.live.book import Book as Book
 from srcp.live.book import checked_times
-from srcp.live.revising import Remarks, find, revise
+from srcp.live.revising import Remarks, far_rows, find, revise
 from srcp.methods.framework.backtesting import frame_columns
 from srcp.methods.framework.method import Method
 
@@ -43,14 +43,30 @@ class Ledger:
         *,
         restate: bool = False,
         allow_far: bool = False,
-        remarks: Remarks | None = None,
     ) -> pd.DataFrame:
         """Take rows in time order, with NaN for what is not known yet. Returns `frame(series)`.
 
         `restate` takes values that differ from those already learned, and learns the series
-        again. A row dated implausibly far ahead is left out, unless `allow_far` is set. What
-        there is to say about rows goes to `remarks`, or else into warnings.
+        again. A row dated implausibly far off is left out, unless `allow_far` is set.
         """
+        remarks = Remarks()
+        self.take(times, y, y_hat, y_given_x, series, remarks, restate, allow_far)
+        for note in remarks.notes():
+            warn(note)
+        return self.frame(series)
+
+    def take(
+        self,
+        times: ArrayLike | Moments,
+        y: ArrayLike,
+        y_hat: ArrayLike,
+        y_given_x: ArrayLike | None,
+        series: Hashable,
+        remarks: Remarks,
+        restate: bool,
+        allow_far: bool,
+    ) -> None:
+        """`feed` with no frame and no warnings, so that many series can share their `remarks`."""
         (when, moments), forecast = checked_times(times), checks.column("y_hat", y_hat)
         outcome, _, given, _ = self.method.checked_rows(y, np.nan_to_num(forecast), y_given_x)
         checks.same_length(times=when, y=outcome)
@@ -63,10 +79,9 @@ class Ledger:
             book.adopt_axis(moments)
         else:  # no times, so of no known type
             when = book.times[:0]
-        said = remarks or Remarks()
 
         def report(kind: str, rows: np.ndarray) -> None:
-            said.add_rows(kind, key, moments.axis, moments.instants[rows], moments.offsets[rows])
+            remarks.add_rows(kind, key, moments.axis, moments.instants[rows], moments.offsets[rows])
 
         at, found = find(book.times, when)
         differ = _revisit(book, at[found], outcome[found], forecast[found], given[found], restate)
@@ -78,19 +93,17 @@ class Ledger:
         report("blank", ahead & blank)
         new, late = ahead & ~blank, ~ahead & ~found & ~blank
         if not allow_far:
-            far = new & (moments.instants >= _far(book, moments.instants[new]))
+            far = _far(book, moments.instants, new | late)
             report("far", far)
-            new &= ~far
+            new, late = new & ~far, late & ~far
         # With nothing newer, it is the state's last rows that are suspect: they must not block.
         blocked = late.any() and not new.any() and 3 * at[late][-1] >= 2 * len(book.times)
         if blocked and not restate:
             stray = book.moments()[at[late][-1] :]
-            said.add_rows("stray", key, stray.axis, stray.instants, stray.offsets)
+            remarks.add_rows("stray", key, stray.axis, stray.instants, stray.offsets)
         elif not restate:
             report("gap", late)
             late[:] = False
-        for note in said.notes() if remarks is None else ():
-            warn(note)
 
         start, new = len(book.times), new | late
         tickets = np.full((new.sum(), book.method.ticket_size), np.nan)
@@ -107,7 +120,6 @@ class Ledger:
             columns = book.tickets, book.y, book.y_hat, book.y_given_x, book.learned
             book.method.replay(*columns, start)
         self.books[key] = book
-        return self.frame(key)
 
     def frame(self, series: Hashable = "") -> pd.DataFrame:
         """The backtest frame of all the series' rows so far, by time, with `y_given_x`."""
@@ -165,10 +177,11 @@ def plain_key(key: Any) -> Any:
     return key if type(key) in (str, int) else key_text(key)
 
 
-def _far(book: Book, instants: Floats) -> float:
-    own = book.moments()
-    first, newest = own.instants[[0, -1]] if len(own) else (0.0, 0.0)
-    return far_from(instants, first, newest, len(own), own.axis.dated)
+def _far(book: Book, instants: Floats, new: np.ndarray) -> np.ndarray:
+    own, far = book.moments(), new.copy()
+    newest = own.instants[-1] if len(own) else 0.0
+    far[new] = far_rows(instants[new], own.instants, newest, len(own), own.axis.dated)
+    return far
 
 
 def _revisit(

@@ -6,7 +6,7 @@ import numpy as np
 
 from srcp.base.checks import Floats
 from srcp.base.errors import some
-from srcp.base.moments import Axis
+from srcp.base.moments import Axis, far_from, far_until
 from srcp.base.text import moment
 
 EXAMPLES = 3
@@ -56,12 +56,27 @@ class Remarks:
         ]
 
 
+def new_series_notes(names: list[str]) -> list[str]:
+    """A misspelt key would otherwise start again unnoticed."""
+    named = sorted(filter(None, names))
+    return [f"{len(named):,} series are new to the state: {some(named)}."] if named else []
+
+
 def find(ordered: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where each wanted value stands among the ordered ones, and whether it is there."""
     if not len(ordered):
         return np.zeros(len(wanted), int), np.zeros(len(wanted), bool)
     at = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
     return at, ordered[at] == wanted
+
+
+def far_rows(times: Floats, earliest: Floats, newest: float, count: int, dated: bool) -> np.ndarray:
+    """Which new `times` lie implausibly far from a series of `count`, begun by those `earliest`."""
+    first = earliest[0] if count else 0.0
+    if count > 3 and earliest[1] - first > newest - earliest[1]:
+        first = earliest[1]  # a wrong first time would make any leap look usual
+    series = np.unique(times), first, newest, count, dated
+    return (times >= far_from(*series)) | (times <= far_until(*series))
 
 
 def revise(stored: Floats, values: Floats, used: np.ndarray | bool, restate: bool) -> np.ndarray:

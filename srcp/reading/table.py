@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from srcp.base.errors import DuplicateTime, InputError, prefixed
+from srcp.base.errors import DuplicateTime, NoRows, prefixed
 from srcp.base.moments import Moments
 from srcp.reading import extras, header
 from srcp.reading.columns import Columns, read_columns
@@ -61,7 +61,7 @@ def read_table(
     with prefixed(path):
         file = read_columns(path, numeric, [*filter(None, [time]), *keys], options)
         if not len(file.table):
-            raise InputError("it has no rows below its header.")
+            raise NoRows("it has no rows below its header.")
         found = {names[0]: _first_present(file, names) for names in spellings}
         found |= {n: at for n in optional if (at := header.position(file.names, n)) is not None}
         key_columns = [header.require(file.names, key) for key in keys]

@@ -2,7 +2,6 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field, fields
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from srcp.base import checks
-from srcp.base.errors import InputError, MissingColumn, collecting_warnings, some, warn
+from srcp.base.errors import InputError, MissingColumn, NoRows, collecting_warnings, some, warn
 from srcp.base.files import sha256
 from srcp.base.progress import track
 from srcp.base.text import digest
 from srcp.live import state
 from srcp.live.ledger import Ledger
-from srcp.live.revising import Remarks
+from srcp.live.revising import Remarks, new_series_notes
 from srcp.methods.framework import registry
 from srcp.output.folder import Folder
 from srcp.output.run_files import write_run
@@ -76,14 +75,18 @@ def calibrate_file(
         if asked.state:
             stack.enter_context(state.locked(asked.state))
             ledger = _resumed(ledger, asked.state, asked.drop_after)
-        table = _read(asked, method.needs_y_given_x, _near(ledger))
-        frames = _feed(ledger, table, asked)
+        table = _read(asked, ledger)
+        if table is not None:
+            _feed(ledger, table, asked)
+        frames = _frames(ledger, asked)
         _limit(list(frames.values()), limits)
         tracks = [Track(name, rows, scoring) for name, rows in frames.items()]
         config, digests = _config(asked, ledger), {asked.file.name: sha256(asked.file)}
         folder = Folder(out, _identity(asked, ledger, config, digests), overwrite, "--overwrite")
         title = f"{asked.method} on {asked.file.name}"
-        result = Result(title, tracks, "series", config, digests, table.notes + notes)
+        result = Result(
+            title, tracks, "series", config, digests, (table.notes if table else []) + notes
+        )
         if short := result.too_short:
             result.notes.insert(0, _too_short(short, ledger))
         # The state goes first: it can give the results again, but they cannot give it.
@@ -112,8 +115,11 @@ def _near(ledger: Ledger) -> Near | None:
     return (times[-1], float(np.median(np.diff(times)))) if len(times) > 1 else None
 
 
-def _read(asked: Calibration, needs_given: bool, near: Near | None) -> Table:
-    given, required = asked.y_given_x or "y_given_x", bool(needs_given or asked.y_given_x)
+def _read(asked: Calibration, ledger: Ledger) -> Table | None:
+    """A night that carries on may hold no forecasts, or no rows, which gives None."""
+    given = asked.y_given_x or "y_given_x"
+    required = [asked.y, *[asked.y_hat] * (not ledger.books)]
+    required += [given] * bool(ledger.method.needs_y_given_x or asked.y_given_x)
     options = ReadOptions(
         asked.date_order, asked.decimal, asked.encoding, asked.sheet, asked.timezone
     )
@@ -123,13 +129,17 @@ def _read(asked: Calibration, needs_given: bool, near: Near | None) -> Table:
     try:
         table = read_table(
             asked.file,
-            columns if required else columns[:2],
-            optional=[] if required else [given],
+            required,
+            optional=[name for name in columns if name not in required],
             time=asked.time,
             series=asked.series,
             options=options,
-            near=near,
+            near=_near(ledger),
         )
+    except NoRows:
+        if ledger.books:
+            return None
+        raise
     except MissingColumn as error:
         flags = {asked.y: "--y", asked.y_hat: "--y-hat", given: "--y-given-x, or use --method aci"}
         if error.name not in flags:
@@ -142,27 +152,35 @@ def _read(asked: Calibration, needs_given: bool, near: Near | None) -> Table:
             "The column 'cutoff' is ignored here, so all steps share one width and may miss the "
             "target apart. `srcp intervals` gives each step its own."
         )
-    table.values = table.values.reindex(columns=columns)
     return table
 
 
-def _feed(ledger: Ledger, table: Table, asked: Calibration) -> dict[str, pd.DataFrame]:
-    """Each series' rows so far, those known from the state included."""
+def _feed(ledger: Ledger, table: Table, asked: Calibration) -> None:
     if ledger.books and ("" in ledger.books) != (table.series is None):
         raise InputError("Pass --series in every run on this state, or in none.")
-    values, frames = table.values.to_numpy(), {}
+    values = table.values.reindex(
+        columns=[asked.y, asked.y_hat, asked.y_given_x or "y_given_x"]
+    ).to_numpy()
     labels = np.full(len(values), "") if table.series is None else table.series
     groups = list(pd.Series(np.arange(len(values))).groupby(labels, observed=True).indices.items())
     many = len(groups) >= SERIES_WORTH_A_BAR
-    remarks, allow_far = Remarks(), asked.allow_far or not asked.state
-    feed = partial(ledger.feed, restate=asked.restate, allow_far=allow_far, remarks=remarks)
+    remarks, allow_far, known = Remarks(), asked.allow_far or not asked.state, len(ledger.books)
     for name, rows in track(groups, "Calibrating each series") if many else groups:
         times = np.arange(len(rows)) if table.moments is None else table.moments[rows]
         y, y_hat, given = values[rows].T
-        frames[ledger.key_of(name)] = feed(times, y, y_hat, given, name)
-    for note in remarks.notes():
+        ledger.take(times, y, y_hat, given, name, remarks, asked.restate, allow_far)
+    if "blank" in remarks.found and asked.y_hat not in table.values:
+        raise MissingColumn(
+            f"{asked.file}: it has new times, but no column {asked.y_hat!r}. Name it with --y-hat."
+        )
+    new = [str(key) for key in ledger.books][known:] if known else []
+    for note in remarks.notes() + new_series_notes(new):
         warn(note)
-    every = {str(k): frames[k] if k in frames else ledger.frame(k) for k in ledger.books}
+
+
+def _frames(ledger: Ledger, asked: Calibration) -> dict[str, pd.DataFrame]:
+    """Each series' rows so far, those known from the state included."""
+    every = {str(key): ledger.frame(key) for key in ledger.books}
     if not any(len(frame) for frame in every.values()):
         raise InputError(f"{asked.file}: the column {asked.y_hat!r} has no values.")
     return {name: every[name] for name in sorted(every) if len(every[name])}

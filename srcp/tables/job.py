@@ -55,6 +55,7 @@ class Account:
     cutoffs: bool = False
     staged: bool = False
     notes: list[str] = field(default_factory=list)
+    new_series: list[str] = field(default_factory=list)
     remarks: Remarks = field(default_factory=Remarks)
     limit_counts: np.ndarray = field(default_factory=lambda: np.zeros(6, int))
 
@@ -65,6 +66,7 @@ class Account:
             self.limit_counts + other.limit_counts,
         )
         self.notes = list(dict.fromkeys(self.notes + other.notes))
+        self.new_series += other.new_series
         for kind, found in other.remarks.found.items():
             self.remarks.add(kind, *found)
 
@@ -103,7 +105,9 @@ def work(job: Job, columns: Columns, stores: Sequence[Store]) -> Done:
     for at, store in enumerate(stores):
         if "settings" in store.about:
             settings.require_same(store.about["settings"], job.state)
+        known = set(store.summaries)
         summaries |= engine.run(np.flatnonzero(shards == at).tolist(), store)
+        account.new_series += store.summaries.keys() - known if job.carrying_on else ()
         if store.summaries:
             keyed = "" not in store.summaries
             store.about["shape"] = {"axis": astuple(axis), "cutoffs": cutoffs, "keyed": keyed}

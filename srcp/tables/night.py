@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from srcp.base.checks import Floats
-from srcp.base.moments import Axis, far_from
-from srcp.live.revising import find, revise
+from srcp.base.moments import Axis
+from srcp.live.revising import far_rows, find, revise
 from srcp.tables import rows as layout
 from srcp.tables.forecasters import Forecaster
 from srcp.tables.progress import Progress, clock_of, earliest
 from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, keys, pick
 from srcp.tables.settings import Settings
 from srcp.tables.settling import (
-    FIRST_TIME,
     NEWEST_TIME,
     SETTLED_THROUGH,
     TIME_COUNT,
@@ -137,13 +136,12 @@ class Night:
             np.copyto(fresh[GIVEN], self._values_for(fresh)[GIVEN], where=np.isnan(fresh[GIVEN]))
 
     def _far(self, new: np.ndarray) -> np.ndarray:
-        first = newest = count = 0.0
+        early, newest, count = np.empty(0), 0.0, 0.0
         if self.progress is not None:
-            first, newest, count = self.progress.marks[[FIRST_TIME, NEWEST_TIME, TIME_COUNT]]
-        times = np.unique(self.rows[TIME, new])
-        far = new & (
-            self.rows[TIME] >= far_from(times, first, newest, int(count), self.rules.axis.dated)
-        )
+            early = self.progress.early[0]
+            newest, count = self.progress.marks[[NEWEST_TIME, TIME_COUNT]]
+        far, dated = new.copy(), self.rules.axis.dated
+        far[new] = far_rows(self.rows[TIME, new], early, newest, int(count), dated)
         self._remark("far", self.rows, far)
         return far
 

@@ -19,6 +19,7 @@ from srcp.base.errors import (
 )
 from srcp.base.text import moment
 from srcp.base.threads import cores
+from srcp.live.revising import new_series_notes
 from srcp.live.state import locked
 from srcp.methods.framework.method import Method
 from srcp.methods.ours.auto import Auto
@@ -148,7 +149,7 @@ def intervals(
             answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
     problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
     problems += _outlying(scores, account, job)
-    news += account.notes + _unbounded(scores, job)
+    news += account.notes + new_series_notes(account.new_series) + _unbounded(scores, job)
     if not len(scores.stages) and not account.staged:
         news.append("There is no y_given_x, so there are intervals but no diagnosis by stage.")
     elif not len(scores.stages) and scores.metrics["scored_rows"].any():
