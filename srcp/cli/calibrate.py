@@ -6,7 +6,8 @@ from dataclasses import fields
 from srcp.cli import flags
 from srcp.output import terminal
 from srcp.tables.calibrating import SERIES_WORTH_A_BAR as SERIES_WORTH_A_BAR
-from srcp.tables.calibrating import Calibration, calibrate_file
+from srcp.tables.calibrating import calibrate_file
+from srcp.tables.calibration import Calibration
 
 
 def calibrate(arguments: Namespace) -> None:

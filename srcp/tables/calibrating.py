@@ -1,7 +1,6 @@
 """A file of logged predictions through a `Ledger`, into a run folder with the whole history."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ from srcp.base import checks
 from srcp.base.errors import InputError, MissingColumn, NoRows, collecting_warnings, some, warn
 from srcp.base.files import sha256
 from srcp.base.progress import track
-from srcp.base.text import digest
 from srcp.live import state
 from srcp.live.ledger import Ledger
 from srcp.live.revising import Remarks, new_series_notes
@@ -24,39 +22,10 @@ from srcp.reading.options import ReadOptions
 from srcp.reading.table import Table, read_table
 from srcp.reading.times import Near
 from srcp.scoring.results import Result, Scoring, Track
+from srcp.tables.calibration import Calibration, config_of, identity_of
 from srcp.tables.limits import Limits
 
 SERIES_WORTH_A_BAR = 200
-# Left out of config.yaml while unset, so that a rerun still knows a version-1 folder for its own.
-_LATER = ("timezone", "floor", "cap", "restate", "allow_far", "drop_after")
-
-
-@dataclass
-class Calibration:
-    """The flags of `srcp calibrate`. `settings` are the method's."""
-
-    file: Path
-    method: str = "sr_adaptive"
-    settings: dict[str, Any] = field(default_factory=dict)
-    state: Path | None = None
-    intermediate_horizon: int | None = None
-    window: int = 100
-    level: float = 0.01
-    y: str = "y"
-    y_hat: str = "y_hat"
-    y_given_x: str | None = None
-    time: str | None = None
-    series: str | list[str] | None = None
-    date_order: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    timezone: str | None = None
-    floor: float | None = None
-    cap: float | None = None
-    restate: bool = False
-    allow_far: bool = False
-    drop_after: str | None = None
 
 
 def calibrate_file(
@@ -81,8 +50,8 @@ def calibrate_file(
         frames = _frames(ledger, asked)
         _limit(list(frames.values()), limits)
         tracks = [Track(name, rows, scoring) for name, rows in frames.items()]
-        config, digests = _config(asked, ledger), {asked.file.name: sha256(asked.file)}
-        folder = Folder(out, _identity(asked, ledger, config, digests), overwrite, "--overwrite")
+        config, digests = config_of(asked, ledger), {asked.file.name: sha256(asked.file)}
+        folder = Folder(out, identity_of(asked, ledger, config, digests), overwrite, "--overwrite")
         title = f"{asked.method} on {asked.file.name}"
         result = Result(
             title, tracks, "series", config, digests, (table.notes if table else []) + notes
@@ -198,29 +167,6 @@ def _limit(frames: list[pd.DataFrame], limits: Limits) -> None:
         frame["radius"] = frame["radius"].mask(answered, (frame["upper"] - frame["lower"]) / 2)
         inside = answered & frame["y"].between(frame["lower"], frame["upper"])
         frame["covered"] = inside.astype("boolean").mask(frame["y"].isna())
-
-
-def _config(asked: Calibration, ledger: Ledger) -> dict[str, Any]:
-    settings = state.describe(ledger)["settings"]
-    unset = [name for name in ledger.method.later_fields if not settings.get(name)]
-    config: dict[str, Any] = {
-        "method": {"name": asked.method} | {k: v for k, v in settings.items() if k not in unset}
-    }
-    for one in fields(asked):
-        value = getattr(asked, one.name)
-        if one.name not in ("method", "settings") and not (
-            one.name in _LATER and value is one.default
-        ):
-            config[one.name] = str(value) if isinstance(value, Path) else value
-    return config
-
-
-def _identity(asked: Calibration, ledger: Ledger, config: Any, digests: Any) -> str:
-    """Runs on one state may share a folder, as each holds all the rows of the last."""
-    if not asked.state:
-        return digest([config, digests])
-    first = next(iter(ledger.books.values()))
-    return digest([config["method"], asked.state.resolve(), first.times[:1], first.y_hat[:1]])
 
 
 def _too_short(names: list[str], ledger: Ledger) -> str:

@@ -7,7 +7,6 @@ NaN until the row has been issued. In a table without cutoffs, every `CUTOFF` is
 import numpy as np
 
 from srcp.base.checks import Floats
-from srcp.live.revising import find as find
 from srcp.methods.kernels import ticket
 
 CUTOFF, CUTOFF_OFFSET, TIME, OFFSET, Y, Y_HAT, GIVEN, STEP, BOUNDS = range(9)

@@ -11,6 +11,7 @@ from srcp.base.checks import Floats
 from srcp.base.moments import Axis
 from srcp.diagnosis import gain, watch
 from srcp.diagnosis.monitor import STAGES
+from srcp.live.revising import find
 from srcp.tables import largest
 from srcp.tables import rows as layout
 from srcp.tables import scorecard as card
@@ -71,7 +72,7 @@ def _offsets(night: Night, alarms: Floats, before: Summary | None) -> Floats:
         old = [] if night.relearned else [night.history(times[count:].min())]
         rows = np.concatenate([*old, night.settled, night.progress.pending], axis=1)
         order = np.argsort(rows[TIME])
-        offsets[count:] = rows[OFFSET, order[layout.find(rows[TIME, order], times[count:])[0]]]
+        offsets[count:] = rows[OFFSET, order[find(rows[TIME, order], times[count:])[0]]]
     return offsets
 
 
