@@ -38,6 +38,16 @@ def test_a_dask_frame_needs_no_server_and_stays_lazy(here):
     assert result.table["y_hat-hi-80"].count().compute() == len(FRAME) - 324
 
 
+def test_bounds_follow_their_rows_in_a_lazy_result(here):
+    lazy, expected = dd.from_pandas(FRAME, npartitions=3), srcp.intervals(FRAME, **TWO).table
+    table = srcp.intervals(lazy.map_partitions(lambda part: part.sample(frac=1)), **TWO).table
+    for found in (table.compute(), table.tail(), table.partitions[1].compute()):
+        assert_frame_equal(found[BOUNDS], expected.loc[found.index, BOUNDS], check_exact=True)
+    changing = srcp.intervals(lazy.map_partitions(lambda part: part.sample(frac=0.9)), **TWO)
+    with pytest.raises(srcp.InputError, match="persist"):
+        changing.table.compute()
+
+
 @pytest.mark.parametrize("in_memory", [0, 10**6])
 def test_a_folder_of_parquet_files(here, monkeypatch, in_memory):
     monkeypatch.setattr(parts, "ROWS_IN_MEMORY", in_memory)

@@ -82,9 +82,13 @@ class _Sealed:
         self.call = [... if hasattr(one, "__dask_graph__") else one for one in call]
 
 
+def _run(sealed: _Sealed, piece: Any) -> Any:
+    return sealed.task(*(piece if one is ... else one for one in sealed.call))
+
+
 def _call(sealed: _Sealed, piece: Any = None) -> Any:
     try:
-        return sealed.task(*(piece if one is ... else one for one in sealed.call))
+        return _run(sealed, piece)
     except InputError as error:
         return error
 
@@ -103,12 +107,15 @@ class InParts:
         if pieces.lazy is None:
             each = [shuffle.answered_frame(*call) for call in calls]
             return pd.concat(each, ignore_index=isinstance(each[0].index, pd.RangeIndex))
+        import dask
+        import dask.dataframe as dd
+
         nothing = self.plan.added.table(Answers.blank(len(self.plan.added.bounds), 0), self.cutoffs)
         meta = frames.with_columns(pieces.lazy._meta, nothing)
-        sealed = _Sealed(shuffle.answered_frame, (self.plan, self.cutoffs))
-        return pieces.lazy.map_partitions(
-            _answered_partition, sealed, meta=meta, enforce_metadata=False
-        )
+        # Each task is told its number: Dask renumbers the partitions that a user selects.
+        each = [dask.delayed(_run)(_Sealed(shuffle.answered_frame, c), c[2]) for c in calls]
+        with dask.config.set({"dataframe.convert-string": False}):
+            return dd.from_delayed(each, meta, pieces.lazy.divisions, verify_meta=False)
 
     def file(self, kind: str) -> Parts:
         def fill(folder: Path) -> None:
@@ -124,11 +131,6 @@ class InParts:
         buckets = {shard_of(label, self.plan.buckets) for label in labels}
         found = [shuffle.rows_of(self.plan, bucket, list(labels)) for bucket in sorted(buckets)]
         return {label: rows for part in found for label, rows in part.items()}
-
-
-def _answered_partition(frame: Any, sealed: _Sealed, partition_info: Any = None) -> Any:
-    plan, cutoffs = sealed.call
-    return sealed.task(plan, partition_info["number"], frame, cutoffs)
 
 
 def run_in_parts(

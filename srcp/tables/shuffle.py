@@ -21,6 +21,7 @@ from srcp.output import arrow_files
 from srcp.reading import frames
 from srcp.reading.columns import Columns
 from srcp.reading.values import read_labels
+from srcp.tables import row_order
 from srcp.tables import rows as layout
 from srcp.tables.answered import Added, appended, series_rows
 from srcp.tables.answers import Answers
@@ -49,6 +50,8 @@ def deal(plan: Plan, number: int, piece: Any) -> int:
         )
     names = plan.job.names
     columns = _columns(piece, [*names.numbers, *names.others])
+    if not isinstance(piece, Piece):
+        row_order.remember(plan.scratch / f"order-{number}.npy", columns.table)
     keys = names.key_positions(columns)
     bucket = np.zeros(count := len(columns.table), dtype=np.int32)
     if keys and count:
@@ -154,24 +157,27 @@ def _answers(lines: Floats, coverages: int) -> Answers:
     return Answers(ends, lines[:, 2].astype(np.int8), lines[:, 3].astype(np.int16))
 
 
-def added_to(plan: Plan, number: int, cutoffs: bool) -> pa.Table:
+def added_to(plan: Plan, number: int, piece: Any, cutoffs: bool) -> pa.Table:
     """The new columns of one piece."""
     stretches = []
     for bucket in range(plan.buckets):
         start, stop = np.load(plan.scratch / f"starts-{bucket}.npy")[number : number + 2]
         stretches.append(np.load(plan.scratch / f"answers-{bucket}.npy", "r")[start:stop].copy())
     lines = np.concatenate(stretches)
-    answers = _answers(lines[np.argsort(lines[:, 0])], len(plan.added.bounds))
-    return plan.added.table(answers, cutoffs)
+    order = np.argsort(lines[:, 0])
+    if not isinstance(piece, Piece):
+        table = _columns(piece, [*plan.job.names.numbers, *plan.job.names.others]).table
+        order = order[row_order.earlier_places(plan.scratch / f"order-{number}.npy", table)]
+    return plan.added.table(_answers(lines[order], len(plan.added.bounds)), cutoffs)
 
 
 def answered_frame(plan: Plan, number: int, piece: Any, cutoffs: bool) -> Any:
     frame = piece.read().to_pandas() if isinstance(piece, Piece) else piece
-    return frames.with_columns(frame, added_to(plan, number, cutoffs))
+    return frames.with_columns(frame, added_to(plan, number, piece, cutoffs))
 
 
 def write_piece(plan: Plan, number: int, piece: Any, cutoffs: bool, path: Path) -> None:
-    table = appended(_columns(piece, None).table, added_to(plan, number, cutoffs))
+    table = appended(_columns(piece, None).table, added_to(plan, number, piece, cutoffs))
     with replacing(path) as scratch:
         if path.suffix == ".parquet":
             arrow_files.write_parquet(scratch, [lambda: table])
