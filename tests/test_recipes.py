@@ -90,6 +90,8 @@ def test_shared_drivers_and_uneven_horizons(table):
         (HISTORY.dropna(), DRIVERS, "'sale' is not known"),
         (HISTORY.drop(index=53), DRIVERS, "no y at the cutoff 2025-02-23.* for a"),
         (HISTORY, pl.from_pandas(DRIVERS), "both be pandas"),
+        (HISTORY, DRIVERS.astype({"ds": str}), "'ds' is String in drivers"),
+        (HISTORY, DRIVERS[DRIVERS.ds - DRIVERS.cutoff > "1D"], "must hold every step"),
     ],
 )
 def test_mistakes_are_named(history, drivers, message):

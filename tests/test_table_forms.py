@@ -62,6 +62,7 @@ WEEKS = pd.date_range("2024-01-05", periods=45, freq="7D")
         pd.Index([100 * year + n for year in range(2020, 2024) for n in range(1, 14)]),
         pd.Index([100 * year + n for year in range(2014, 2024) for n in range(1, 5)]),
         pd.Index(np.arange(200_001, 200_120)),
+        pd.timedelta_range("0s", periods=12, freq="6h"),
     ],
 )
 def test_the_next_time_is_one_step_ahead(times):
@@ -111,6 +112,7 @@ LINES = PLAIN.to_csv(index=False).splitlines()
         ([*LINES[:9], LINES[0], *LINES[9:]], "row 10, which repeats the header"),
         ([*LINES, "", "Source: the ERP,,,,", "(36 rows affected)"], "row 39, 40, a remark"),
         ([f"{line},," for line in LINES], ""),
+        ([line.replace(",0.0,", ",\uff10\uff0e\uff10,") for line in LINES], ""),
     ],
 )
 def test_what_exports_add_is_passed_over(tmp_path, lines, note):
@@ -198,3 +200,9 @@ def test_flags_as_people_type_them(command):
     assert first.to_dict() == {f"y_hat-lo-{level}": -1000 for level in (50, 80, 95)}
     for slip in ("--alpha 0.1", "--level 80 95", "--coverage 0,9"):
         assert "--coverage 80 9" in command("intervals", "f.csv", *slip.split(), status=2)
+
+
+def test_a_far_floor_leaves_an_upper_bound_its_digits():
+    high = PLAIN.assign(y=PLAIN.y + 500, y_hat=PLAIN.y_hat + 500)
+    result = srcp.intervals(high, side="upper", floor=0)
+    assert f"to {result.fleet.latest.upper.item():.2f}" in repr(result)

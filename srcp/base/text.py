@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+LONGEST_NAME = 200
+
 
 def moment(value: Any) -> str:
     """A date, with its time of day and offset only if it has a time of day; or a row's number."""
@@ -24,6 +26,12 @@ def figure(value: float) -> str:
     if not math.isfinite(value):
         return "n/a"
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:#.3g}"
+
+
+def label(name: str, longest: int = LONGEST_NAME) -> str:
+    """A series' name, cut in the middle if it is long, since keys often differ at the end."""
+    name = str(name).encode("utf-8", "replace").decode() or "the series"
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[-longest // 2 :]}"
 
 
 def printable(text: str) -> str:

@@ -6,13 +6,14 @@ WIDTH_DIGITS = 3  # significant digits of the distance between the bounds
 PLAIN = (1e-4, 1e15)  # sizes that are written without an exponent
 
 
-def bounds_text(lower: float, upper: float) -> str:
-    """As "92.1 to 104.6". The last digit shown is the third of the interval's width."""
+def bounds_text(lower: float, upper: float, reach: float = math.nan) -> str:
+    """As "92.1 to 104.6". The last digit shown is the third of the width, or of a given `reach`."""
     if math.isnan(lower) or math.isnan(upper):
         return "empty"
     width = abs(upper - lower)
     if not 0 < width < math.inf:
         return f"{_alone(lower)} to {_alone(upper)}"
+    width = min(reach, width) if reach > 0 else width
     last_place = math.floor(math.log10(width)) - WIDTH_DIGITS + 1
     size = max(abs(lower), abs(upper))
     if PLAIN[0] <= size < PLAIN[1]:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from srcp.base.errors import some
-from srcp.base.text import figure, moment
+from srcp.base.text import figure, label, moment
 from srcp.diagnosis.gain import STAGES
 
 NEITHER, UNCLEAR = "neither", "cannot tell"
@@ -115,7 +115,7 @@ def _by_error(names: np.ndarray, column: dict[str, np.ndarray]) -> str:
     )
     heaviest = weights.max() / weights.sum()
     if len(names) > 1 and heaviest > max(0.5, 1.5 / len(names)):
-        text += f" Of that error, {heaviest:.0%} is in {names[weights.argmax()]}."
+        text += f" Of that error, {heaviest:.0%} is in {_named(names[[weights.argmax()]])}."
     return text
 
 
@@ -188,4 +188,4 @@ def _number(count: int) -> str:
 
 def _named(names: np.ndarray) -> str:
     rest = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return some(names[:MOST_NAMED]) + rest
+    return some(label(name, 60) for name in names[:MOST_NAMED]) + rest

@@ -12,6 +12,7 @@ GAPS: tuple[str, ...] = ("", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none
 GAPS += ("\\n", "#nv", "\u2013", "\u2014")  # of MySQL and Hive, of German Excel, and of print
 _CURRENCY = re.compile(r"^([-+(]?)\s*(?:US)?[$€£¥]\s*|\s*[$€£¥](\)?)$")
 _SPACED_GROUP = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_NARROW = {0x2212: "-", 0xFFE5: "¥"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234
 
 
@@ -77,8 +78,10 @@ def _value(cell: str, decimal: str) -> float:
 
 
 def _bare(cell: str) -> str:
-    """Without its currency sign and spaces between groups, and with a plain minus."""
-    text = _CURRENCY.sub(lambda m: m[1] or m[2] or "", cell.replace("\u2212", "-"))
+    """Without its currency sign and spaces between groups, and with plain signs and digits."""
+    text = _CURRENCY.sub(
+        lambda m: m[1] or m[2] or "", cell if cell.isascii() else cell.translate(_NARROW)
+    )
     text = _SPACED_GROUP.sub("", text)
     if text.startswith("(") and text.endswith(")"):  # accounting's negative
         return f"-{text[1:-1].strip()}"

@@ -102,6 +102,9 @@ def _as_written(
     column = columns.table.column(at)
     if _is_date(column.type):
         found = _dates(columns, at)
+    elif pa.types.is_duration(column.type):
+        seconds = column.to_pandas().dt.total_seconds().to_numpy(float)
+        found = Moments.plain(Axis("number"), seconds)
     elif pa.types.is_floating(column.type) or _is_count(column):
         found = Moments.plain(Axis("number"), column.cast(pa.float64(), safe=False).to_numpy())
     else:

@@ -82,6 +82,13 @@ class _Layout:
     def joined(self, past: Any, ahead: Any) -> Any:
         """Each forecast of the drivers, beside what came true."""
         keys = [self.series, self.time]
+        for name, like in ((self.series, self.series), (self.time, self.time), (CUTOFF, self.time)):
+            own, theirs = ahead.schema[name], past.schema[like]
+            if any(a == nw.String and _counts(b) for a, b in ((own, theirs), (theirs, own))):
+                raise InputError(
+                    f"{name!r} is {own} in drivers, but {like!r} is {theirs} in history. "
+                    "Convert one of them."
+                )
         if not ahead.select(*keys, CUTOFF).is_unique().all():
             raise InputError(f"drivers has several rows for one {some(keys)} and cutoff. Keep one.")
         if (ahead[self.time] <= ahead[CUTOFF]).any():
@@ -129,7 +136,15 @@ class _Layout:
             source = {"ids": ids} if train is None else {"ids": ids, "new_df": train.to_native()}
             for role, drivers in inputs.items():
                 future = rows.select(*keys, *drivers, *self.known_ahead).to_native()
-                found = nw.from_native(fitted.predict(int(steps), X_df=future, **source))
+                try:
+                    found = nw.from_native(fitted.predict(int(steps), X_df=future, **source))
+                except ValueError as error:  # mlforecast's, about a frame the user never saw
+                    if "X_df" not in str(error):
+                        raise
+                    raise InputError(
+                        f"drivers must hold every step from the cutoff {rows[CUTOFF][0]} on, at "
+                        f"the forecaster's freq of {fitted.freq}. Add those missing, or mend freq."
+                    ) from error
                 forecast = nw.col(*fitted.models).alias(role)
                 part = part.join(found.select(*keys, forecast), on=keys, how="left")
             given = nw.when(~nw.col(UNKNOWN)).then("y_given_x").alias("y_given_x")
@@ -173,6 +188,10 @@ def _with_one_model(forecaster: Any, model: str | None) -> Any:
     own = copy.deepcopy(forecaster)
     own.models = {chosen: own.models[chosen]}
     return own
+
+
+def _counts(kind: Any) -> bool:
+    return bool(kind.is_temporal() or kind.is_numeric())
 
 
 def _empty(frame: Any, name: str) -> Any:

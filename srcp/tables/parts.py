@@ -40,8 +40,23 @@ class Pieces:
     lazy: Any = None
 
 
-def pieces_of(table: Any, scheduler: str | None) -> Pieces | None:
-    """None for a table that is best handled whole, in this process."""
+@dataclass
+class SmallFolder:
+    """Parquet files that fit in memory, whose footers have been read."""
+
+    fragments: list[Any]
+    schema: pa.Schema
+
+    def read(self) -> Columns:
+        from pyarrow.dataset import FileSystemDataset
+
+        with readable():
+            files = FileSystemDataset(self.fragments, self.schema, self.fragments[0].format)
+            return Columns(files.to_table(), first_row=1, schema=self.schema)
+
+
+def pieces_of(table: Any, scheduler: str | None) -> Pieces | SmallFolder | None:
+    """None for a frame or a file that is best handled whole, in this process."""
     if library(table) in ("dask", "dask_expr"):
         if not hasattr(table, "columns"):
             raise InputError(f"table must be a Dask DataFrame, got {type(table).__name__}.")
@@ -60,22 +75,12 @@ def pieces_of(table: Any, scheduler: str | None) -> Pieces | None:
     if table.is_file() and scheduler is None:
         return None
     with prefixed(table), readable():
-        fragments = _fragments(table)
+        schema = _schema(fragments := _fragments(table))
         rows = sum(one.metadata.num_rows for one in fragments)
         if rows <= ROWS_IN_MEMORY and scheduler is None and not users_client():
-            return None
-        schema = _schema(fragments)
+            return SmallFolder(fragments, schema)
         items = [Piece(part, schema) for file in fragments for part in _split(file)]
     return Pieces(items, Columns(schema.empty_table()), str(table))
-
-
-def read_folder(folder: Path) -> Columns:
-    from pyarrow import dataset
-
-    with readable():
-        files = _fragments(folder)
-        table = dataset.FileSystemDataset(files, _schema(files), files[0].format).to_table()
-    return Columns(table, first_row=1, schema=table.schema)
 
 
 def files_in(folder: Path) -> list[Path]:

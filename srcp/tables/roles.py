@@ -82,7 +82,10 @@ def is_integer_key(columns: Columns, keys: Sequence[int]) -> bool:
     if len(keys) != 1:
         return False
     if not columns.typed:
-        return all(map(WHOLE.fullmatch, columns.texts(keys[0])[1]))
+        first = columns.table.column(keys[0])[:1].to_pylist()  # spares most tables the pass
+        return all(map(WHOLE.fullmatch, first)) and all(
+            map(WHOLE.fullmatch, columns.texts(keys[0])[1])
+        )
     kind = columns.table.schema.types[keys[0]]
     return bool(pa.types.is_integer(kind.value_type if pa.types.is_dictionary(kind) else kind))
 

@@ -143,8 +143,8 @@ def intervals(
         elif restate or allow_far:
             warn("restate and allow_far act on a state, and none is named: pass --state (state=).")
         pieces = parts.pieces_of(table if path is None else path, scheduler)
-        if pieces is None:
-            answered, scores, account, whole_keys = _run_here(table, path, job)
+        if not isinstance(pieces, parts.Pieces):
+            answered, scores, account, whole_keys = _run_here(pieces or table, path, job)
         else:
             answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
     problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
@@ -211,8 +211,8 @@ def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores
         with prefixed(path or "table"):
             if frame is not None:
                 columns = frames.columns_of(frame, [*wanted[0], *wanted[1]])
-            elif path is not None and path.is_dir():
-                columns = parts.read_folder(path)
+            elif isinstance(table, parts.SmallFolder):
+                columns = table.read()
             else:
                 columns = read_columns(Path(path or table), *wanted, job.options)
             added = Added.beside(columns.names, job)

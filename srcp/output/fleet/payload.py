@@ -13,7 +13,8 @@ from srcp.scoring.fleet import Fleet
 from srcp.scoring.fleet_review import review
 
 VALUES = ["y", "y_hat", "y_given_x", "lower", "upper"]
-GAINS = [f"{s}_{n}" for s in STAGES for n in ("gain", "gain_low", "gain_high", "recent_gain")]
+_OF_A_STAGE = ("gain", "gain_low", "gain_high", "recent_gain", "gain_without_outliers")
+GAINS = [f"{stage}_{name}" for stage in STAGES for name in _OF_A_STAGE]
 CHART_POINTS, CHART_ROWS = 100_000, (100, 400)  # over all charts; the least and most in one
 BINS = 20
 

@@ -6,6 +6,7 @@ const ranks = series.name.map((_, i) => i);
 const view = { key: "rank", sign: 1, shown: PAGE, rows: ranks, open: new Set([0]), whole: new Set() };
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 let haystack;
+$("#fleet").classList.toggle("long", series.name.some((name) => name.length > 30));
 
 function choose() {
   const words = $("#search").value.toLowerCase().split(/\s+/).filter(Boolean);
@@ -43,9 +44,10 @@ function gains(i) {
   const lines = ["upstream", "downstream"].filter((stage) => series[`${stage}_gain`][i] !== null).map((stage) => {
     const [gain, low, high] = ["", "_low", "_high"].map((end) => series[`${stage}_gain${end}`][i]);
     const range = low === null || high === null ? "" : ` (${percent(low, 0)} to ${percent(high, 0)})`;
-    const recent = series[`${stage}_recent_gain`][i];
-    const lately = recent === null ? "" : html("div", { class: "aside indented" }, `lately ${percent(recent, 0)}`);
-    return html("div", {}, html("i", { class: `key ${stage}` }), `${stage} `, html("b", {}, percent(gain, 0)), range, lately);
+    const asides = [["lately", "recent_gain"], ["without outliers", "gain_without_outliers"]]
+      .filter(([, name]) => series[`${stage}_${name}`][i] !== null)
+      .map(([words, name]) => html("div", { class: "aside indented" }, `${words} ${percent(series[`${stage}_${name}`][i], 0)}`));
+    return html("div", {}, html("i", { class: `key ${stage}` }), `${stage} `, html("b", {}, percent(gain, 0)), range, ...asides);
   });
   return lines.length ? [html("h3", {}, "Error that would go with a perfect stage"), ...lines] : [];
 }
@@ -55,7 +57,7 @@ function addDetail(body, i) {
   const packed = data.charts[i];
   const [main, side, plot, steps] = [html("div"), html("div", {}, ...gains(i)), html("div"), html("div")];
   body.append(html("tr", { class: "detail" }, html("td", { colspan: 7 }, html("div", { class: "pair" }, main, side))));
-  side.append(html("p", { class: "aside" }, `${commas(series.rows[i])} scored forecasts.`));
+  side.append(html("p", { class: "aside" }, `${commas(series.rows[i])} scored forecast${series.rows[i] === 1 ? "" : "s"}.`));
   if (!packed) {
     main.append(html("p", { class: "aside" }, "This page holds no chart for this series. In Python, result.plot(series) draws it."));
     return;

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from srcp.base.errors import some
+from srcp.base.text import label as label
 from srcp.diagnosis.stage_state import STAGES as STAGES
 from srcp.output.digits import bounds_text
 
-LONGEST_NAME = 200
 NO_INTERVAL = {"warmup": "warming up", "abstain": "abstains", "empty": "empty interval"}
 
 
@@ -26,12 +26,6 @@ def when(time: Any) -> str:
             clock.removesuffix(" 00:00:00") if " 00:00:00" in clock else clock.removesuffix(":00")
         )
     return str(time)
-
-
-def label(name: str, longest: int = LONGEST_NAME) -> str:
-    """A series' name, cut in the middle if it is long, since keys often differ at the end."""
-    name = str(name).encode("utf-8", "replace").decode() or "the series"
-    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[-longest // 2 :]}"
 
 
 def count(number: float, noun: str) -> str:
@@ -58,7 +52,9 @@ def next_interval(row: Any) -> str:
         else:
             text = f"at least {bounds_text(row.lower, row.y_hat).partition(' to ')[0]}"
     else:
-        text = bounds_text(row.lower, row.upper)
+        # One bound may be a floor or cap far away, which would leave the other too few digits.
+        near, far = sorted(abs(bound - row.y_hat) for bound in (row.lower, row.upper))
+        text = bounds_text(row.lower, row.upper, 2 * near if 10 * near < far < 1e4 * near else 0)
     return text + (" (fallback)" if row.status == "fallback" else "")
 
 
