@@ -14,20 +14,17 @@ from srcp.base.errors import (
     SrcpWarning,
     collecting_warnings,
     prefixed,
-    some,
     warn,
 )
-from srcp.base.text import moment
 from srcp.base.threads import cores
 from srcp.live.revising import new_series_notes
 from srcp.live.state import locked
 from srcp.methods.framework.method import Method
-from srcp.methods.ours.auto import Auto
 from srcp.output.folder import Folder
 from srcp.reading import frames
 from srcp.reading.columns import read_columns
 from srcp.reading.options import ReadOptions
-from srcp.tables import parts, states
+from srcp.tables import cures, parts, states
 from srcp.tables.answered import Added, Answered, InMemory
 from srcp.tables.cluster import run_in_parts
 from srcp.tables.job import Account, Job, require_rows, work
@@ -37,7 +34,7 @@ from srcp.tables.result import FORMATS, IntervalsResult
 from srcp.tables.roles import Names, is_integer_key
 from srcp.tables.settings import checked_settings
 from srcp.tables.store import opened
-from srcp.tables.summaries import Scores, dated, tabulate
+from srcp.tables.summaries import Scores, tabulate
 
 
 def intervals(
@@ -148,8 +145,8 @@ def intervals(
         else:
             answered, scores, account, whole_keys = run_in_parts(pieces, job, scheduler, scratch)
     problems = notes + account.remarks.notes() + job.settings.limits.notes(account.limit_counts)
-    problems += _outlying(scores, account, job)
-    news += account.notes + new_series_notes(account.new_series) + _unbounded(scores, job)
+    problems += cures.outlying(scores, account, job)
+    news += account.notes + new_series_notes(account.new_series) + cures.unbounded(scores, job)
     if not len(scores.stages) and not account.staged:
         news.append("There is no y_given_x, so there are intervals but no diagnosis by stage.")
     elif not len(scores.stages) and scores.metrics["scored_rows"].any():
@@ -164,39 +161,6 @@ def intervals(
     if out is not None:
         result.write(out, format, overwrite)
     return result
-
-
-def _outlying(scores: Scores, account: Account, job: Job) -> list[str]:
-    """Any summary names them. They are a problem too for a method that follows them."""
-    if type(job.settings.method) is Auto or account.axis is None or not len(scores.outliers):
-        return []
-    found = dated(scores.outliers, account.axis)
-    pairs = zip(found["series"], found["time"], strict=True)
-    named = some((f"{name!r} at " * bool(name) + moment(time) for name, time in pairs), 3)
-    return [
-        f"Outliers can widen this method's intervals for long after: {named}. If a value is "
-        "wrong, mend it or leave it empty. Otherwise use the method auto, which resists outliers."
-    ]
-
-
-def _unbounded(scores: Scores, job: Job) -> list[str]:
-    """The cure for series whose next interval is infinite."""
-    status, notes = scores.latest["status"], []
-    other = "" if type(job.settings.method) is Auto else ", or use the method auto, which needs few"
-    for kind, what, cure in (
-        ("warmup", "are still warming up", f"Add earlier rows{other}."),
-        (
-            "abstain",
-            "abstain",
-            "The method auto never does, and fallback='max' stands in for others.",
-        ),
-    ):
-        if count := int((status == kind).sum()):
-            notes.append(
-                f"{count:,} of {len(status):,} series {what}, so their next interval is "
-                f"infinite. {cure}"
-            )
-    return notes
 
 
 def _run_here(table: Any, path: Path | None, job: Job) -> tuple[Answered, Scores, Account, bool]:
