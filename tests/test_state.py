@@ -176,6 +176,18 @@ def test_a_refused_night_leaves_the_state_as_it_was(state, table, options, messa
     assert state.read_bytes() == before
 
 
+@pytest.mark.parametrize("method", ["auto", "aci"])
+def test_arrays_of_another_layout_never_reach_compiled_code(here, monkeypatch, method):
+    srcp.intervals(FIRST, state="state", method=method)
+    if method == "auto":
+        monkeypatch.setattr("srcp.tables.scorecard.COUNTS", 999)
+    else:
+        fields = srcp.ACI._initial_state
+        monkeypatch.setattr(srcp.ACI, "_initial_state", lambda self: fields(self) | {"more": 0})
+    with pytest.raises(srcp.StateError, match="laid out otherwise"):
+        srcp.intervals(SECOND, state="state", method=method)
+
+
 def test_damage_is_named_and_never_read_as_data(state):
     whole, expected, refused = state.read_bytes(), srcp.intervals(LOG), 0
     random = np.random.default_rng(0)

@@ -16,8 +16,9 @@ from srcp.live.revising import Remarks
 from srcp.tables import rows as layout
 from srcp.tables.answers import Answers
 from srcp.tables.log import Log
-from srcp.tables.night import Night, Rules, stage
+from srcp.tables.night import Night, stage
 from srcp.tables.progress import TooManySteps
+from srcp.tables.rules import Rules
 from srcp.tables.settings import MOST_STEPS
 from srcp.tables.settling import NEWEST_TIME, SETTLED_THROUGH
 from srcp.tables.store import Store

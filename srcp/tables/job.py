@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +19,9 @@ from srcp.tables.answers import Answers
 from srcp.tables.engine import Engine
 from srcp.tables.forecasters import forecaster
 from srcp.tables.log import Log
-from srcp.tables.night import Rules
 from srcp.tables.roles import Names, Roles, find_roles
 from srcp.tables.rows import GIVEN, LOWER, Y
+from srcp.tables.rules import Rules
 from srcp.tables.settings import Settings
 from srcp.tables.settling import FIRST_TIME, NEWEST_TIME, TIME_COUNT
 from srcp.tables.store import Store, shard_of
@@ -104,14 +104,12 @@ def work(job: Job, columns: Columns, stores: Sequence[Store]) -> Done:
     shards = np.array([shard_of(label, len(stores) or 1) for label in log.labels], dtype=int)
     for at, store in enumerate(stores):
         if "settings" in store.about:
-            settings.require_same(store.about["settings"], job.state)
+            rules.require_same(store.about, job.state)
         known = set(store.summaries)
         summaries |= engine.run(np.flatnonzero(shards == at).tolist(), store)
         account.new_series += store.summaries.keys() - known if job.carrying_on else ()
         if store.summaries:
-            keyed = "" not in store.summaries
-            store.about["shape"] = {"axis": astuple(axis), "cutoffs": cutoffs, "keyed": keyed}
-            store.about["settings"] = settings.describe()
+            store.about |= rules.about(keyed="" not in store.summaries)
     if Y in log.values:
         account.limit_counts = settings.limits.count(log.values[Y], answers.ends[LOWER, -1])
     return Done(log, roles, settings, answers, summaries, account)

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 
 from srcp.base.checks import Floats
-from srcp.base.moments import Axis
 from srcp.live.revising import far_rows, find, revise
 from srcp.tables import rows as layout
-from srcp.tables.forecasters import Forecaster
 from srcp.tables.progress import Progress, clock_of, earliest
 from srcp.tables.rows import CUTOFF, GIVEN, STEP, TIME, Y_HAT, Y, keys, pick
-from srcp.tables.settings import Settings
+from srcp.tables.rules import Rules
 from srcp.tables.settling import (
     NEWEST_TIME,
     SETTLED_THROUGH,
@@ -24,18 +22,6 @@ from srcp.tables.settling import (
 from srcp.tables.work import Work
 
 History = Callable[[float], Floats]  # the settled rows dated from a time on, and perhaps more
-
-
-@dataclass
-class Rules:
-    """What a call asks of every series."""
-
-    settings: Settings
-    engine: Forecaster
-    axis: Axis
-    allow_far: bool = True
-    restate: bool = False
-    drop_after: float = math.inf
 
 
 @dataclass

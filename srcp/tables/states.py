@@ -3,7 +3,7 @@
 import math
 import shutil
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,8 @@ from srcp.tables import rows as layout
 from srcp.tables.forecasters import forecaster
 from srcp.tables.job import UNKNOWN_ZONE
 from srcp.tables.limits import Limits
-from srcp.tables.night import Night, Rules, stage
+from srcp.tables.night import Night, stage
+from srcp.tables.rules import Rules
 from srcp.tables.settings import Settings, checked_settings
 from srcp.tables.store import Store, opened, shard_of
 from srcp.tables.summaries import summary_of
@@ -119,5 +120,4 @@ def _adopt(store: Store, label: str, book: Book, settings: Settings) -> None:
     night.end()
     newest = store.append(-1, -math.inf, night.settled)
     store.put(label, night.progress, summary_of(night, None), newest)
-    store.about["shape"] = {"axis": astuple(axis), "cutoffs": False, "keyed": label != ""}
-    store.about["settings"] = settings.describe()
+    store.about |= night.rules.about(keyed=label != "")
