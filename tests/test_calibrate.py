@@ -28,7 +28,9 @@ class Page(HTMLParser):
 
 def test_the_example_equals_the_library_and_answers_for_tomorrow(command, here):
     out = command("calibrate", EXAMPLE, "--out", "out", "--set", "k=80", "--set", "gamma=2e-2")
-    logged, found = pd.read_csv(EXAMPLE), pd.read_csv("out/intervals.csv")
+    logged, found = (
+        pd.read_csv(file, float_precision="round_trip") for file in (EXAMPLE, "out/intervals.csv")
+    )
     expected = srcp.backtest(
         srcp.SRAdaptive(k=80, gamma=0.02), logged.y, logged.y_hat, logged.y_given_x
     )

@@ -198,7 +198,8 @@ def test_a_weight_counts_as_repeats_in_both_stages():
 
 def test_the_attributes_of_a_fitted_regressor():
     assert is_regressor(pair()) and not hasattr(pair(), "n_features_in_")
-    assert sklearn.utils.get_tags(pair()).input_tags.sparse
+    tags = [sklearn.utils.get_tags(one).input_tags for one in (pair(), pair().upstream)]
+    assert tags[0].sparse == tags[1].sparse
     model = pair(ByPosition).fit(W, Y, x=X)
     assert model.n_features_in_ == 2 and list(model.feature_names_in_) == ["a", "b"]
     assert not hasattr(model.fit(W.to_numpy(), Y, x=X), "feature_names_in_")

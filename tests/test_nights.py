@@ -7,6 +7,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import pytz
 from pandas.testing import assert_frame_equal
 
 import srcp
@@ -149,6 +150,12 @@ def test_zones_and_periods_come_back(here, times):
     srcp.save(ledger, "state")
     index = srcp.load("state").feed(pd.Series(times), *DATA).index
     assert index.equals(times) and index.dtype == times.dtype
+
+
+def test_a_zone_of_pytz_comes_back_by_its_name():
+    """pandas 2 makes its zones with pytz."""
+    times = BERLIN.tz_convert(pytz.timezone("Europe/Berlin"))
+    assert str(srcp.Ledger(srcp.ACI()).feed(times, *DATA).index.tz) == "Europe/Berlin"
 
 
 @pytest.mark.parametrize("wrap", [pl.Series, pa.array, lambda times: list(map(str, times))])

@@ -85,7 +85,8 @@ class Moments:
             return cls.plain(Axis("number"), index.to_numpy(float, na_value=np.nan))
         if index.tz is None:
             return cls.plain(Axis("naive"), as_floats(index))
-        instants, name = as_floats(index.tz_convert(None)), getattr(index.tz, "key", None)
+        instants = as_floats(index.tz_convert(None))
+        name = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)  # zoneinfo, pytz
         axis = Axis("zone", name) if name else Axis("offset")
         return cls(axis, instants, np.nan_to_num(as_floats(index.tz_localize(None)) - instants))
 
