@@ -12,7 +12,7 @@ from helpers import EXAMPLE, ROOT, python, read_json, spawn
 
 
 @pytest.mark.slow
-def test_the_wheel_works_alone_and_writes_nothing_into_itself(tmp_path):
+def test_the_wheel_works_alone_and_writes_nothing_into_itself(tmp_path, cache):
     subprocess.run([sys.executable, "-m", "build", "-o", tmp_path, ROOT], check=True)
     site, work = tmp_path / "site", tmp_path / "work"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
@@ -20,7 +20,7 @@ def test_the_wheel_works_alone_and_writes_nothing_into_itself(tmp_path):
     assert (site / "srcp/py.typed").exists()
     assert {path.name for path in site.rglob("*.csv")} == {"paper.csv"}
     work.mkdir()
-    own = {"PYTHONPATH": site, "PYTHONDONTWRITEBYTECODE": 1, "SRCP_CACHE_DIR": tmp_path / "cache"}
+    own = {"PYTHONPATH": site, "PYTHONDONTWRITEBYTECODE": 1, "SRCP_CACHE_DIR": cache}
     where = {"cwd": work, "env": os.environ | {name: str(value) for name, value in own.items()}}
     found = python("from srcp.base.paths import shipped; print(shipped('conf'))", **where)
     assert found.stdout.startswith(str(site))
