@@ -24,16 +24,21 @@ def test_the_gain_is_its_formula_whatever_the_batches(count):
     assert (found.gain_low < found.gain).all() and (found.gain < found.gain_high).all()
 
 
-@pytest.mark.parametrize(("phi", "horizon", "count"), [(0, 1, 60), (0.8, 1, 600), (0, 14, 300)])
-def test_the_interval_covers_nine_times_in_ten(phi, horizon, count):
+def coverage(phi, horizon, count):
     noise = np.random.default_rng(0).normal(size=(2, 1000, count + 50))
     first, own = lfilter(np.ones(horizon), [1, -phi], noise)[..., 50:]
     second = 0.5 * own - 0.6 * first
     truth = 1 - np.array([np.hypot(0.5, 0.6), 1]) / np.hypot(0.5, 0.4)  # normal: by deviations
     tallies = [gain.tally_of(u + d, 0 * u, u) for u, d in zip(first, second, strict=True)]
     found = gain.stage_columns(np.array(tallies), horizon)
-    covered = ((found["gain_low"] <= truth) & (truth <= found["gain_high"])).mean(axis=0)
-    assert (truth < 0).all() and ((covered >= 0.87) & (covered <= 0.93)).all()
+    assert (truth < 0).all()
+    return ((found["gain_low"] <= truth) & (truth <= found["gain_high"])).mean(axis=0)
+
+
+@pytest.mark.parametrize(("phi", "horizon", "count"), [(0, 1, 60), (0.8, 1, 600), (0, 14, 300)])
+def test_the_interval_covers_nine_times_in_ten(phi, horizon, count):
+    covered = coverage(phi, horizon, count)
+    assert ((covered >= 0.87) & (covered <= 0.93)).all()
 
 
 def test_the_table_of_students_t():
@@ -60,12 +65,9 @@ def test_too_few_rows_no_error_and_a_perfect_stage():
         srcp.attribute(given, y_hat, None)
 
 
-def test_a_tally_knows_its_recent_rows_and_its_worst():
+def test_a_tally_knows_its_recent_rows():
     y, y_hat, given = rows(2000)
     y[1700:] += 20
     y[9] = 1e5
     found = gain.stage_columns(gain.tally_of(y, y_hat, given)[None], 1)
-    without = srcp.attribute(*(np.delete(column, 9) for column in (y, y_hat, given)))
-    np.testing.assert_allclose(found["gain_without_worst"][0], without.gain)
-    assert found["worst_row"][0, 0] == 9 and found["worst_share"][0, 0] > 0.85
     assert found["recent_gain"][0, 1] == pytest.approx(1 - 1.6 / 20, abs=0.03)

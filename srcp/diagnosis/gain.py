@@ -16,14 +16,15 @@ BATCHES = 32  # when all are full, they merge in pairs
 RECENT_ROWS = (50, 1000)  # the mean ages of two fading sums; long horizons read the second
 LONG_HORIZON = 25
 
-# A tally: three counters, then triples of absolute errors (upstream, downstream, total).
-ROWS, DOUBLINGS, WORST_ROW, WORST = range(4)
-RECENT = WORST + 3
+# A tally: two counters, then triples of absolute errors (upstream, downstream, total).
+ROWS, DOUBLINGS, RECENT = range(3)
 SUMS = RECENT + 3 * len(RECENT_ROWS)
 TALLY_SIZE = SUMS + 3 * BATCHES
 
 FEW_WAVES, MOST_WAVES, LEAST_ROWS = 3, 8, 8
 HORIZONS_A_WAVE = 4
+ROWS_A_WAVE = 32  # a brief log can hide slow dependence, such as one calm spell
+MOST_PERSISTENCE = 0.9
 # The 95% points of Student's t, from 1 degree of freedom on. SciPy is slow to import.
 STUDENT = np.array([6.31375, 2.91999, 2.35336, 2.13185, 2.01505, 1.94318, 1.89458, 1.85955])
 
@@ -43,17 +44,12 @@ def add_row(tally: Floats, y: float, y_hat: float, given: float) -> None:
         sums[3 * BATCHES // 2 : 3 * BATCHES] = 0.0
         tally[DOUBLINGS] += 1
         batch //= 2
-    worst = errors[0] + errors[1] > tally[WORST] + tally[WORST + 1]
-    if worst:
-        tally[WORST_ROW] = tally[ROWS]
     tally[ROWS] += 1
     for which, error in enumerate(errors):
         tally[SUMS + 3 * batch + which] += error
         for speed, age in enumerate(RECENT_ROWS):
             at = RECENT + 3 * speed + which
             tally[at] += (error - tally[at]) * (1 / age)
-        if worst:
-            tally[WORST + which] = error
 
 
 def _add_rows(tally: Floats, y: Floats, y_hat: Floats, given: Floats) -> None:
@@ -69,18 +65,30 @@ def _term(tally: Floats, sums: Floats, stage: int, batch: int) -> float:
 
 
 @kernel
-def _waves(tally: Floats, sums: Floats, stage: int, batches: int, horizon: float) -> int:
-    """Fewer where forecasts overlap, or where each batch resembles the last."""
+def _persistence(tally: Floats, sums: Floats, stage: int, batches: int) -> float:
+    """The correlation of each batch's term with the last, by von Neumann's ratio."""
     squares = steps = earlier = 0.0
     for batch in range(batches):
         term = _term(tally, sums, stage, batch)
         squares += term**2
         steps += (term - earlier) ** 2 * (batch > 0)
         earlier = term
-    waves = min(tally[ROWS] / (HORIZONS_A_WAVE * horizon), MOST_WAVES, batches / 2)
-    if squares > 0:
-        waves = min(waves, max(batches * steps / (4 * squares), FEW_WAVES))
-    return max(int(waves), 1)
+    return 1 - steps / (2 * squares) if squares > 0 else 0.0
+
+
+@kernel
+def _waves(rows: float, batches: int, horizon: float, persistence: float) -> int:
+    """Fewer where forecasts overlap, or where the log is brief or its batches persist."""
+    slow_enough = max(min(batches * (1 - persistence) / 2, rows / ROWS_A_WAVE), FEW_WAVES)
+    apart = rows / (HORIZONS_A_WAVE * horizon)
+    return max(int(min(apart, MOST_WAVES, batches / 2, slow_enough)), 1)
+
+
+@kernel
+def _damping(persistence: float, frequency: float) -> float:
+    """An AR(1) spectrum at zero, over that at `frequency`: what a wave misses of the variance."""
+    phi = min(max(persistence, 0.0), MOST_PERSISTENCE)
+    return 1 + 2 * phi * (1 - math.cos(frequency)) / (1 - phi) ** 2
 
 
 def _log_margins(tallies: Floats, sums: Floats, horizons: Floats, margins: Floats) -> None:
@@ -94,7 +102,8 @@ def _log_margins(tallies: Floats, sums: Floats, horizons: Floats, margins: Float
         rows, length = tally[ROWS], 2.0 ** tally[DOUBLINGS]
         batches = math.ceil(rows / length)
         for stage in range(2):
-            waves, power = _waves(tally, sums[series], stage, batches, horizons[series]), 0.0
+            persistence = _persistence(tally, sums[series], stage, batches)
+            waves, power = _waves(rows, batches, horizons[series], persistence), 0.0
             for wave in range(1, waves + 1):
                 height = weight = sine = 0.0
                 for batch in range(batches):
@@ -103,7 +112,7 @@ def _log_margins(tallies: Floats, sums: Floats, horizons: Floats, margins: Float
                     cosine = (sine - earlier) / count  # in proportion to its mean over the batch
                     height += cosine * _term(tally, sums[series], stage, batch)
                     weight += cosine**2 * count
-                power += height**2 * rows / weight
+                power += height**2 * rows / weight * _damping(persistence, math.pi * wave / batches)
             margins[series, stage] = STUDENT[waves - 1] * math.sqrt(power / waves)
 
 
@@ -115,14 +124,13 @@ def stage_columns(tallies: Floats, horizons: ArrayLike) -> dict[str, Floats]:
     """From a tally and a horizon for each series, columns of shape (series, stage).
 
     Beside those of `attribute`: `mean_error` is the stage's own mean absolute error, and
-    `total_error` the forecast's; `recent_gain` weighs the newest rows most; `worst_row` counts
-    among the rows tallied, holds `worst_share` of both stages' error, and is left out of
-    `gain_without_worst`. With no error to split, shares and gains are NaN.
+    `total_error` the forecast's; `recent_gain` weighs the newest rows most. With no error to
+    split, shares and gains are NaN.
     """
     tallies = np.ascontiguousarray(tallies, dtype=float)
     rows, horizons = tallies[:, ROWS], np.full(len(tallies), horizons, dtype=float)
     sums = np.column_stack([tallies[:, SUMS + at :: 3].sum(axis=1) for at in range(3)])
-    worst, fading = tallies[:, WORST:RECENT], tallies[:, RECENT:SUMS]
+    fading = tallies[:, RECENT:SUMS]
     recent = np.where(horizons[:, None] > LONG_HORIZON, fading[:, 3:], fading[:, :3])
     margins = np.empty((len(tallies), 2))
     log_margins(tallies, sums, horizons, margins)
@@ -138,9 +146,6 @@ def stage_columns(tallies: Floats, horizons: ArrayLike) -> dict[str, Floats]:
             "mean_error": sums[:, :2] / rows[:, None],
             "total_error": sums[:, [2, 2]] / rows[:, None],
             "recent_gain": 1 - _left(recent),
-            "worst_row": tallies[:, [WORST_ROW] * 2],
-            "worst_share": worst[:, :2].sum(axis=1, keepdims=True).repeat(2, axis=1) / both,
-            "gain_without_worst": 1 - _left(sums - worst),
         }
 
 
