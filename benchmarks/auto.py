@@ -3,11 +3,15 @@
 The folder holds NAME.csv (y, y_hat, y_given_x) for each row of its index.csv (name, source,
 horizon, season, best_baseline). A score is the mean interval score from row 200 on, at alpha 0.1,
 over the stream's `best_baseline`. Means are geometric.
+
+--tables measures each step of forecasters' tables, which it makes from the real pipelines' files,
+and of any CSV files that follow it (unique_id, ds, cutoff, y, y_hat).
 """
 
 import argparse
 from pathlib import Path
 
+import auto_tables
 import numpy as np
 import pandas as pd
 from scipy.stats import gmean
@@ -18,6 +22,7 @@ from srcp.methods.ours.auto.terms import CENTRE_NAMES, SCALE_PRIOR
 from srcp.output.tables import markdown
 
 FIRST, DELAY, CANDIDATES, OFF = 200, 7, 100, 1e30
+TYPO_PLACES, TYPO_ROWS = 10, 1500
 
 
 def without(scale: tuple[str, ...] = (), centre: tuple[str, ...] = ()) -> dict:
@@ -33,15 +38,16 @@ def without(scale: tuple[str, ...] = (), centre: tuple[str, ...] = ()) -> dict:
 
 PARTS = {
     "the centre's regression": without(centre=CENTRE_NAMES),
+    "the centre's trend": without(centre=("trend",)),
     "the scale's level terms": without(("level", "level near zero", "relative errors", "position")),
     "the scale's move": without(("move",)),
     "the scale's recent errors": without(("last error", "surprise", "bias", "upstream")),
     "the scale's long-run errors": without(("long-run errors",)),
     "the season": without(("phase",), tuple(name for name in CENTRE_NAMES if "phase" in name)),
     "the skew": {"skew_ridge": OFF},
-    "the limits": {"limit_doubt": OFF},
+    "the fitted limits": {"limit_doubt": OFF},
     "the repair": {"repair_doubt": 1e300},
-    "the tracker": {"gain": 1 / OFF},
+    "the tracker": {"gain": 1 / OFF, "credit_gain": 1 / OFF},
 }
 
 
@@ -94,6 +100,35 @@ def split(streams: list, sources: pd.Series, delay: int) -> None:
     )
 
 
+def typos(streams: list) -> None:
+    """The most that any one row's width grows, after one wrong outcome at a random place."""
+    random, found = np.random.default_rng(0), []
+    for stream, whole in streams:
+        log, method = whole[:TYPO_ROWS], srcp.Auto(horizon=stream.horizon, season=stream.season)
+        clean = srcp.backtest(method, log.y, log.y_hat, log.y_given_x).radius
+        for row in random.integers(30, len(log) - 150, TYPO_PLACES):
+            wrong = {"100 times the largest": 100 * log.y.abs().max(), "0": 0.0}
+            wrong |= {"ten times itself": 10 * log.y[row], "of the wrong sign": -log.y[row]}
+            for kind, value in wrong.items():
+                y = log.y.astype(float).mask(log.index == row, value)
+                radius = srcp.backtest(method, y, log.y_hat, log.y_given_x).radius
+                growth = (radius / clean)[row + stream.horizon :]
+                found.append((kind, growth.max(), growth[30:].max()))
+    lines = [
+        {
+            "the outcome is": kind,
+            "median": f"{some.ever.median():.2f}",
+            "over 3": f"{(some.ever > 3).mean():.1%}",
+            "worst": f"{some.ever.max():.1f}",
+            "after 30 rows: median": f"{some.later.median():.2f}",
+            "over 1.5": f"{(some.later > 1.5).mean():.1%}",
+            "worst then": f"{some.later.max():.1f}",
+        }
+        for kind, some in pd.DataFrame(found, columns=["kind", "ever", "later"]).groupby("kind")
+    ]
+    print(markdown(pd.DataFrame(lines)), end="\n\n")
+
+
 def summary(found: pd.DataFrame) -> dict[str, str]:
     return {
         "score": f"{gmean(found.score):.3f}",
@@ -102,10 +137,7 @@ def summary(found: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+def report(folder: Path) -> None:
     index = pd.read_csv(folder / "index.csv")
     streams = [(row, pd.read_csv(folder / f"{row.name}.csv")) for row in index.itertuples()]
     sources = index.set_index("name").source
@@ -117,9 +149,23 @@ def main() -> None:
     found |= {part: scores(streams, constants) for part, constants in PARTS.items()}
     lines = [{"without": part} | summary(one) for part, one in found.items()]
     print(markdown(pd.DataFrame(lines)), end="\n\n")
+    typos(streams)
     left_out(streams, sources)
     for delay in (0, DELAY):
         split(streams, sources, delay)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--tables", type=Path, nargs="*", metavar="CSV")
+    asked = parser.parse_args()
+    if asked.folder is None and asked.tables is None:
+        parser.error("give a folder of logs, or --tables")
+    if asked.folder is not None:
+        report(asked.folder)
+    if asked.tables is not None:
+        auto_tables.report(asked.tables)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy.optimize import brentq
 
 import srcp
-from srcp.methods.ours.auto import bounds
+from srcp.methods.ours.auto import bounds, tracker
 from srcp.pipeline.config import compose
 from srcp.pipeline.run import checked_method, run_seed
 
@@ -48,11 +48,24 @@ def test_an_adversary_cannot_beat_the_bound_on_misses(alpha, horizon):
     frame = srcp.backtest(srcp.Auto(alpha), y, 0 * y, horizon=horizon).query("status == 'ok'")
     # The untracked half-width is over one scale, and its middle is within the largest bound.
     ratio = (100 + frame[["lower", "upper"]].abs().max().max()) / frame.scale.min()
-    pressure = brentq(lambda p: p + bounds.STIFFNESS * p**3 - math.log(ratio), 0, 10)
-    gain = srcp.Auto().state["gain"][0] / math.sqrt(alpha * (1 - alpha) * horizon)
+    gain = srcp.Auto().state["gain"][0]
+    needed = math.log(ratio) + gain * alpha / (1 - tracker.RECENT_KEEP)
+    pressure = brentq(lambda p: p + tracker.STIFFNESS * p**3 - needed, 0, 10)
+    gain /= math.sqrt(horizon)
     excess = np.cumsum(~frame.covered.to_numpy(bool) - alpha)
     assert len(frame) > 4900 and np.isfinite(frame.radius).all()
     assert 10 < excess.max() <= max(pressure, bounds.LIMITS_YIELD) / gain + horizon
+
+
+@pytest.mark.parametrize("horizon", [1, 12])
+def test_too_few_misses_are_bounded_too(horizon):
+    """Rare spikes set the scale, and all else lies far inside it."""
+    random = np.random.default_rng(4)
+    y = random.normal(size=6000) * np.where(random.random(6000) < 0.05, 1000, 1)
+    method = srcp.Auto(0.3, horizon=horizon)
+    frame = srcp.backtest(method, y, 0 * y).query("status == 'ok'")
+    spare = np.cumsum(0.3 - ~frame.covered.to_numpy(bool))
+    assert spare.max() <= 1 / method.state["credit_gain"][0] + 0.3 * tracker.CREDIT_ROWS
 
 
 def test_without_the_tracker_the_adversary_wins():
@@ -95,6 +108,44 @@ def test_one_typo_does_little_harm(row, column, typo):
     data[column, row] += typo
     growth = (srcp.backtest(srcp.Auto(), *data).radius / clean)[max(row + 1, 20) :]
     assert growth.max() <= 3 and growth[30:].max() <= 1.5
+
+
+@pytest.mark.parametrize("typo", [-2.0, -8.0])
+def test_one_typo_does_not_move_a_floor(typo):
+    y_hat, noise = np.random.default_rng(3).normal(size=(2, 1000))
+    y = np.maximum(y_hat + noise, 0)
+    clean = srcp.backtest(srcp.Auto(), y, y_hat)
+    y[400] = typo
+    lower = srcp.backtest(srcp.Auto(), y, y_hat).lower
+    assert np.isclose(lower[430:], 0).mean() > 0.9 * np.isclose(clean.lower[430:], 0).mean() > 0.4
+
+
+def test_one_typo_does_not_return_with_the_season():
+    y, y_hat = daily_cycle()
+    clean = srcp.backtest(srcp.Auto(season=12), y, y_hat).radius
+    y[600] += 25  # usual on the loud row of the cycle, but this is a quiet one
+    assert (srcp.backtest(srcp.Auto(season=12), y, y_hat).radius / clean)[631:].max() <= 1.5
+
+
+def test_a_gross_typo_does_not_let_the_next_one_in():
+    y, y_hat, _ = rows()
+    clean = srcp.backtest(srcp.Auto(), y, y_hat).radius
+    y[[100, 200]] += 1e9, 500
+    assert (srcp.backtest(srcp.Auto(), y, y_hat).radius / clean)[201:].max() < 1.3
+
+
+@pytest.mark.parametrize("spike", [0.0, 9.0])
+def test_an_all_zero_series_gets_bounds_of_zero(spike):
+    y = np.where(np.arange(1000) == 300, spike, 0)
+    frame = srcp.backtest(srcp.Auto(season=7), y, ZEROS)[20:]
+    assert (frame[["lower", "upper"]] == 0).all().all() and frame.covered[frame.y == 0].all()
+
+
+def test_bounds_stay_above_zero_until_outcomes_do_not():
+    y = np.random.default_rng(5).lognormal(size=600) + 0.5
+    y[300:] -= 2
+    lower = srcp.backtest(srcp.Auto(), y, ZEROS[:600] + 2).lower
+    assert lower[25:300].min() >= -1e-12 and lower[330:].max() < 0
 
 
 @pytest.mark.parametrize("name", ["outlier_share.csv", "outlier_warmup.csv"])

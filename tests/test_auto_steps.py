@@ -78,6 +78,18 @@ def test_each_step_meets_each_target(side):
     assert np.isinf(upper[100:]).all() == (side == "lower")
 
 
+def test_far_steps_with_heavy_tails_are_not_over_covered():
+    """Their scale is set by rare errors, so only the tracker can bring them to the target."""
+    table, alphas, covered = random_walk(range(600), ahead=(1, 14, 28)), np.array([0.2, 0.05]), []
+    for seed in range(5):
+        noise = np.random.default_rng(seed).standard_t(1.5, 700)
+        y = noise[table.tick][:, None]
+        lower, upper = run(table.assign(y=y, y_hat=0.0), alphas)
+        covered.append((lower <= y) & (y <= upper))
+    late = pd.DataFrame(np.mean(covered, axis=0))[table.cutoff >= 200]
+    assert (late.groupby(table.step).mean() - (1 - alphas)).max().max() < 0.02
+
+
 def test_a_step_with_no_outcome_yet_borrows_from_the_others():
     table = random_walk(range(20), ahead=(1, 2, 30))
     lower, upper = run(table)

@@ -20,6 +20,9 @@ from srcp.methods.ours.auto.smoothing import (
 from srcp.methods.ours.auto.terms import FLOOR, LARGEST_TERM
 
 PEAK_KEEP, FREAK = 0.99, 3.0
+LIKE = 10.0  # an error so many times smaller than a freak does not bear it out
+SUDDEN, ECHO = 4.0, 2.0  # what the next rows see of an error: in scales, or in errors before it
+PHASE_JUMP = 3.0  # a phase is seen too seldom to outgrow a typo, so its errors are clipped harder
 SUMS_KEEP, DEPENDENT_ROWS = 0.998, 20.0  # errors are taken for dependent until shown not to be
 BREAK_GAP, BREAK_RATE = 0.7, 0.1  # beyond this log ratio of fast to slow errors, forget so fast
 NEIGHBOUR = 0.5  # what an error of the next step is worth to a young lane
@@ -84,10 +87,19 @@ def collect(memory: Floats, step: int, y: float, y_hat: float) -> float:
 @kernel
 def is_freak(lane: State, size: float, limit: float) -> bool:
     """Note an error's size, and say if it is the first of its kind: a typo, for all we know."""
-    freak = size > FREAK * max(limit, lane.largest)
-    lane.runner_up = PEAK_KEEP * max(lane.runner_up, min(lane.largest, size))
-    lane.largest = PEAK_KEEP * max(lane.largest, size)
+    largest = max(lane.largest, lane.freak) if LIKE * size > lane.freak else lane.largest
+    freak = size > FREAK * max(limit, largest)
+    lane.runner_up = PEAK_KEEP * max(lane.runner_up, min(largest, size))
+    lane.largest = PEAK_KEEP * (lane.largest if freak else max(lane.largest, size))
+    lane.freak = PEAK_KEEP * (size if freak else lane.freak)
     return freak
+
+
+@kernel
+def tempered(lane: State, notes: State, error: float) -> float:
+    """`error`, for the terms that read the newest rows. A lone jump would raise all at once."""
+    before, lane.raw = lane.raw, abs(error)
+    return clip(error, max(SUDDEN * notes.scale, ECHO * before)) if notes.modelled else error
 
 
 @kernel
@@ -111,7 +123,6 @@ def remember_scaled(lane: State, scaled: float) -> None:
 @kernel
 def remember_size(lane: State, size: float, level: float, unit: float, season: int) -> None:
     seen = lane.seen
-    lane.size_last = size
     lane.size_fast = blend(lane.size_fast, size, FAST, seen)
     lane.size_long = blend(lane.size_long, size, LONG, seen)
     lane.size_cycle = blend(lane.size_cycle, size, CYCLES / season, seen)
@@ -125,9 +136,9 @@ def remember_size(lane: State, size: float, level: float, unit: float, season: i
 @kernel
 def remember_row(lane: State, notes: State, outcome: float, forecast: float, unit: float) -> None:
     seen, error, off = lane.seen, outcome - forecast, notes.y_hat - lane.forecast_mean
+    lane.size_last = abs(outcome - notes.centre)
     lane.error_before, lane.error = lane.error, error
     lane.error_fast = blend(lane.error_fast, error, BRISK, seen)
-    lane.error_mid = blend(lane.error_mid, error, MID, seen)
     lane.outcome_long = blend(lane.outcome_long, outcome, LONG, seen)
     lane.level = blend(lane.level, abs(forecast), LONG, seen)
     lane.forecast_mean = blend(lane.forecast_mean, notes.y_hat, LONG, seen)
@@ -145,19 +156,31 @@ def remember_phase(phase: State, lane: State, outcome: float) -> None:
     if not phase.seen:
         phase.size = lane.size_cycle
     phase.seen += 1
-    phase.size = blend(phase.size, lane.size_last, CYCLES, phase.seen + 2)
+    size = min(lane.size_last, PHASE_JUMP * (phase.size + lane.size_cycle / 20))
+    phase.size = blend(phase.size, size, CYCLES, phase.seen + 2)
     phase.error = blend(phase.error, lane.error, CYCLES, phase.seen + 2)
     phase.outcome = blend(phase.outcome, outcome, CYCLES, phase.seen)
     phase.last_error = lane.error
 
 
 @kernel
-def share(series: State, tick: int, outcome: float, surprise: float) -> None:
-    """Tell every step of the newest outcome. Of its forecasts, the last to be learned counts."""
+def share(series: State, tick: int, outcome: float, error: float, surprise: float) -> None:
+    """Tell every step of the newest outcome. Of its forecasts, the last to be learned counts.
+
+    `surprise` is NaN for a forecast that had no model yet.
+    """
+    recent, before = series.recent, series.before
     if not series.seen or tick > series.tick:
-        series.tick, series.surprise_before = tick, series.surprise
+        series.tick = tick
+        before.surprise, before.error = recent.surprise, recent.error
+        before.level, before.trend = recent.level, recent.trend
     if tick == series.tick:
         series.outcome = outcome
-        if not math.isnan(surprise):
-            series.surprise = series.surprise_before + BRISK * (surprise - series.surprise_before)
+        if math.isnan(surprise):
+            recent.level = outcome
+        else:
+            recent.surprise = before.surprise + BRISK * (surprise - before.surprise)
+            recent.error = before.error + BRISK * (error - before.error)
+            recent.level = before.level + BRISK * (outcome - before.level)
+            recent.trend = before.trend + BRISK * (recent.level - before.level - before.trend)
     series.seen += 1

@@ -13,7 +13,7 @@ from srcp.base.jit import State, kernel
 
 MOST_ALPHAS = 9
 YOUNG = 10  # a lane only collects its first so many errors, so that none of them can set its scale
-CENTRE_TERMS, SCALE_TERMS = 9, 13
+CENTRE_TERMS, SCALE_TERMS = 10, 13
 LOW, HIGH = 0, 1
 
 
@@ -29,10 +29,15 @@ def _regression(terms: int) -> np.dtype:
     return _floats("", gram=(terms, terms), weights=(2, terms), slack=(2, terms))
 
 
+RECENT = _floats(
+    "surprise error"  # of the freshest forecasts: the mean |error| / scale less 1, and mean error
+    " level trend"  # of the outcomes
+)
 SERIES = _floats(
     "seen clock"  # outcomes learned; rows that have come due, with or without an outcome
-    " tick outcome"  # of the newest outcome
-    " surprise surprise_before"  # recent |error| / scale, less 1: with and without that tick
+    " tick outcome",  # of the newest outcome
+    recent=RECENT,
+    before=RECENT,  # without that tick
 )
 STAGE = _floats(
     "seen lag weight mean_in mean_error variance covariance"  # of the line
@@ -47,14 +52,15 @@ LANE = _floats(
     " issued issued_tick issued_y_hat"  # the newest forecast, for the steps before this one
     " size_last size_fast size_long size_cycle size_relative"  # means of |error|
     " size size_rows"  # the mean that forgets at a break, and the rows that it remembers
-    " largest runner_up"  # recent |errors|
-    " error error_before error_fast error_mid outcome_long"
+    " largest runner_up freak raw"  # |errors|: recent ones, the last set aside, and the last
+    " error error_before error_fast outcome_long"
     " level forecast_mean forecast_variance move revision"
     " agreement claim",  # how much of the centre's correction has come true
     first_errors=(YOUNG,),
     first_levels=(YOUNG,),
     excess=(MOST_ALPHAS,),  # misses beyond the target
-    extremes=(2, 2),  # by side and block of rows; the high side is negated
+    recent_excess=(MOST_ALPHAS,),
+    extremes=(2, 2, 2),  # by side, block of rows and rank; the high side is negated
     approached=(2,),
     broken=(2,),
     upstream=STAGE,

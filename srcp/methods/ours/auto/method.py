@@ -32,8 +32,9 @@ CONSTANTS = {
     "skew_ridge": np.full(layout.SCALE_TERMS, 60.0),
     "scale_prior": np.array(list(SCALE_PRIOR.values())),
     "repair_doubt": 300.0,
-    "limit_doubt": 1.0,
-    "gain": 0.0045,
+    "limit_doubt": 5.0,
+    "gain": 0.018,
+    "credit_gain": 0.045,
 }
 
 

@@ -48,7 +48,7 @@ def learn(s: State, lane: State, notes: State, error: float, scaled: float, unit
     lane.claim = TRUST_KEEP * lane.claim + claimed * notes.correction
 
     # Fisher scoring for the log of the mean |error|, and the mean of what lies beyond one scale.
-    scaled = clip(scaled, OUTLIER)
+    scaled = clip(scaled, min(OUTLIER, 2 + lane.seen / 25))  # an early row moves the weights more
     size, tail = notes.learned + abs(scaled) - 1, scaled - clip(scaled, 1.0)
     ridge.add_row(lane.scale, notes.scale_terms, 1.0)
     ridge.add_target(lane.scale, SIZE, notes.scale_terms, 1.0, size, s.scale_ridge, lane.lag)

@@ -5,7 +5,7 @@ import math
 from srcp.base.checks import Floats
 from srcp.base.jit import State, kernel
 from srcp.methods.kernels.ticket import OK, WARMUP
-from srcp.methods.ours.auto import bounds, history, model, repair
+from srcp.methods.ours.auto import bounds, history, limits, model, repair
 from srcp.methods.ours.auto.layout import (
     NOTES_WIDTH,
     YOUNG,
@@ -83,7 +83,7 @@ def learn(
     if notes.status == OK:
         bounds.count_misses(s, lane, notes, ticket[NOTES_WIDTH:], y)
     if lane.seen <= YOUNG:
-        history.share(series, tick, history.collect(memory, step, y, notes.y_hat), math.nan)
+        history.share(series, tick, history.collect(memory, step, y, notes.y_hat), 0.0, math.nan)
         return
 
     unit, surprise = lane.size_long + rounding(notes.y_hat), math.nan
@@ -93,18 +93,18 @@ def learn(
         series.seen += 1
         return
     left = clip(y - notes.centre, limit)
-    outcome = notes.centre + left
+    outcome = notes.centre + history.tempered(lane, notes, left)
     if not math.isnan(given):
         repair.learn(lane.downstream, notes.downstream, given, y, limit, lane.size_rows)
     elif not observed:  # with no intermediate, all that downstream does not explain is upstream's
         observe(memory, step, ticket, y - notes.downstream.shift)
     if notes.modelled:
-        model.learn(s, lane, notes, outcome - forecast, left / notes.scale, unit)
+        model.learn(s, lane, notes, notes.centre + left - forecast, left / notes.scale, unit)
         history.remember_scaled(lane, left / notes.scale)
-        surprise = min(abs(left) / notes.scale, OUTLIER) - 1
-    bounds.remember_extremes(lane, y)
+        surprise = min(abs(outcome - notes.centre) / notes.scale, OUTLIER) - 1
+    limits.remember(lane, y)
     history.remember_size(lane, abs(left), abs(forecast), unit, season)
     history.remember_row(lane, notes, outcome, forecast, unit)
     if season > 1:
         history.remember_phase(phase_of(memory, step, tick % season), lane, outcome)
-    history.share(series, tick, outcome, surprise)
+    history.share(series, tick, outcome, outcome - forecast, surprise)

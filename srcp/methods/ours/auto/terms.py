@@ -7,6 +7,7 @@ from srcp.methods.ours.auto.smoothing import clip
 
 FLOOR = 0.01  # of the long-run error: keeps ratios of means finite
 LARGEST_TERM = 30.0  # scales
+TREND_ROWS = 8.0  # the trend's term is its change over so many rows
 
 # Each scale term with its weight before any data. The order is that of `scale_terms`.
 SCALE_PRIOR = {
@@ -27,13 +28,14 @@ SCALE_PRIOR = {
 CENTRE_NAMES = (
     "last error",
     "error before",
-    "mean error",
+    "newest errors",
     "downstream",
     "last outcome",
     "mean outcome",
     "last error in phase",
     "errors in phase",
     "outcomes in phase",
+    "trend",
 )
 
 
@@ -52,7 +54,7 @@ def scale_terms(
     terms[0] = 1.0
     terms[1] = _log_ratio(unit, lane.size, floor)
     terms[2] = _log_ratio(lane.size_last, lane.size, lane.size / 2 + floor)
-    terms[3] = _log_ratio(1 + series.surprise, 1.0, 0.1)
+    terms[3] = _log_ratio(1 + series.recent.surprise, 1.0, 0.1)
     terms[4] = 0.5 * clip(lane.error_fast / (lane.size + floor), 3.0)
     terms[5] = _log_ratio(lane.upstream.fast, lane.upstream.slow, unit / 2)
     terms[6] = _log_ratio(phase.size, lane.size_cycle, unit / 20) if phase.seen else 0.0
@@ -71,10 +73,11 @@ def scale_terms(
 def centre_terms(series: State, lane: State, phase: State, notes: State, forecast: float) -> None:
     """Guesses of this row's error, in units of its scale."""
     terms = notes.centre_terms
-    terms[0], terms[1], terms[2] = lane.error, lane.error_before, lane.error_mid
+    terms[0], terms[1], terms[2] = lane.error, lane.error_before, series.recent.error
     terms[3] = lane.downstream.last
     terms[4], terms[5] = series.outcome - forecast, lane.outcome_long - forecast
     terms[6], terms[7] = phase.last_error, phase.error
     terms[8] = phase.outcome - forecast if phase.seen else 0.0
+    terms[9] = TREND_ROWS * series.recent.trend
     for at in range(len(terms)):
         terms[at] = clip(terms[at] / notes.scale, LARGEST_TERM)
