@@ -134,6 +134,19 @@ def test_a_gross_typo_does_not_let_the_next_one_in():
     assert (srcp.backtest(srcp.Auto(), y, y_hat).radius / clean)[201:].max() < 1.3
 
 
+def test_a_placeholder_that_comes_again_is_still_set_aside():
+    y, y_hat, _ = rows()
+    clean = srcp.backtest(srcp.Auto(), y, y_hat).radius
+    y[100::70] = -9999
+    assert (srcp.backtest(srcp.Auto(), y, y_hat).radius / clean)[101:].max() < 1.3
+
+
+def test_an_outcome_that_sticks_at_one_wild_value_is_believed():
+    y, y_hat, _ = rows()
+    y[100:] = 500
+    assert srcp.backtest(srcp.Auto(), y, y_hat).covered[110:160].mean() > 0.85
+
+
 @pytest.mark.parametrize("spike", [0.0, 9.0])
 def test_an_all_zero_series_gets_bounds_of_zero(spike):
     y = np.where(np.arange(1000) == 300, spike, 0)

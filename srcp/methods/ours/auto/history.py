@@ -21,6 +21,7 @@ from srcp.methods.ours.auto.terms import FLOOR, LARGEST_TERM
 
 PEAK_KEEP, FREAK = 0.99, 3.0
 LIKE = 10.0  # an error so many times smaller than a freak does not bear it out
+EXACT = 1e9  # so far beyond the limit, the usual errors are only rounding, as in a run of zeros
 SUDDEN, ECHO = 4.0, 2.0  # what the next rows see of an error: in scales, or in errors before it
 PHASE_JUMP = 3.0  # a phase is seen too seldom to outgrow a typo, so its errors are clipped harder
 SUMS_KEEP, DEPENDENT_ROWS = 0.998, 20.0  # errors are taken for dependent until shown not to be
@@ -85,13 +86,22 @@ def collect(memory: Floats, step: int, y: float, y_hat: float) -> float:
 
 
 @kernel
-def is_freak(lane: State, size: float, limit: float) -> bool:
-    """Note an error's size, and say if it is the first of its kind: a typo, for all we know."""
+def is_freak(lane: State, y: float, size: float, limit: float) -> bool:
+    """Note an error's size, and say if it is the first of its kind: a typo, for all we know.
+
+    So is the very same wild outcome again, such as -9999, until it comes twice running.
+    """
+    if lane.freak and y == lane.freak_outcome and FREAK * limit < size < EXACT * limit:
+        running, lane.freak_row = lane.seen == lane.freak_row + 1, lane.seen
+        if not running:
+            return True
     largest = max(lane.largest, lane.freak) if LIKE * size > lane.freak else lane.largest
     freak = size > FREAK * max(limit, largest)
     lane.runner_up = PEAK_KEEP * max(lane.runner_up, min(largest, size))
     lane.largest = PEAK_KEEP * (lane.largest if freak else max(lane.largest, size))
     lane.freak = PEAK_KEEP * (size if freak else lane.freak)
+    if freak:
+        lane.freak_outcome, lane.freak_row = y, lane.seen
     return freak
 
 

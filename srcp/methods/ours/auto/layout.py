@@ -53,6 +53,7 @@ LANE = _floats(
     " size_last size_fast size_long size_cycle size_relative"  # means of |error|
     " size size_rows"  # the mean that forgets at a break, and the rows that it remembers
     " largest runner_up freak raw"  # |errors|: recent ones, the last set aside, and the last
+    " freak_outcome freak_row"
     " error error_before error_fast outcome_long"
     " level forecast_mean forecast_variance move revision"
     " agreement claim",  # how much of the centre's correction has come true

@@ -89,7 +89,7 @@ def learn(
     unit, surprise = lane.size_long + rounding(notes.y_hat), math.nan
     forecast = notes.y_hat + notes.upstream.shift + notes.downstream.shift
     limit = history.outlier_limit(lane, notes.scale)
-    if history.is_freak(lane, abs(y - notes.centre), limit):
+    if history.is_freak(lane, y, abs(y - notes.centre), limit):
         series.seen += 1
         return
     left = clip(y - notes.centre, limit)
