@@ -3,12 +3,12 @@
 A window's *height* is the log of its errors' size, taken as the squared mean of their roots. Its
 *core* is what holds throughout: for a short window the height left once signs have cancelled, and
 for a long one the height of its lowest part. Both are compared with earlier windows of that length.
-The margins were fitted to simulated and real errors: docs/diagnosis.md says how.
 """
 
 import math
 
 from srcp.base.jit import State, kernel
+from srcp.diagnosis.margins import Margins, Signs, shows_fault
 from srcp.diagnosis.stage_state import (
     CORE_RECORD,
     COUNT,
@@ -27,7 +27,6 @@ LEAST_BLOCKS = 8
 FIRST_WEEK = 42  # blocks of hourly rows; until then, a surge may be the first weekend
 MEMORY_BLOCKS, RECORD_BLOCKS = 250, 2000  # over which means forget, and records sink to them
 NEARLY = 0.5  # a height: errors 1.6 times as large
-ONE_SIDED = 0.1  # the most height that opposite signs may cancel
 ZERO_ROOT = 0.1  # in typical roots; it gives a window of zeros a height
 
 STEADY, STEADY_BLOCKS = 0.15, 60  # the clustering and history of errors that look independent
@@ -83,35 +82,41 @@ def learn(s: State) -> None:
 
 
 @kernel
-def unprecedented(s: State, caution: float) -> tuple[int, float]:
-    """The shortest window that shows a surge, a bias or a lasting rise: its blocks (0 if none
-    does), and the size of its errors over their usual size.
+def is_ready(s: State, window: int) -> bool:
+    """After an alarm, a window waits until its past holds the errors that raised it."""
+    return bool(s.quiet_blocks >= 2 * WINDOWS[window] and s.blocks > LEAST_BLOCKS)
+
+
+@kernel
+def signs_of(s: State, window: int, caution: float) -> Signs:
+    """Of the newest window of one length, taken as lower than it is by `caution`."""
+    blocks = WINDOWS[window]
+    height, core = _height(s, 0, blocks) - caution, _core(s, 0, blocks) - caution
+    return Signs(
+        height - s.past[USUAL, window],
+        height - s.past[RECORD, window],
+        core - s.past[CORE_RECORD, window],
+        height - core,
+        s.clustering[blocks],
+        s.past[SCATTER, window],
+        math.sqrt(25 / (s.blocks - blocks)),
+        1.0 * (s.blocks - blocks < FIRST_WEEK),
+        math.sqrt(2 / blocks),
+        1.0 * (window >= LASTING),
+    )
+
+
+@kernel
+def unprecedented(s: State, caution: float, margins: Margins) -> tuple[int, float]:
+    """The shortest window that shows a fault: its blocks (0 if none does), and the size of its
+    errors over their usual size.
     """
     for window, blocks in enumerate(WINDOWS):
-        # After an alarm, a window waits until its past holds the errors that raised it.
-        if s.quiet_blocks < 2 * blocks or s.blocks <= LEAST_BLOCKS:
+        if not is_ready(s, window):
             break
-        height, clustering = _height(s, 0, blocks) - caution, s.clustering[blocks]
-        excess = height - s.past[USUAL, window]
-        youth, brevity = math.sqrt(25 / (s.blocks - blocks)), math.sqrt(2 / blocks)
-        first_week = 1.0 * (s.blocks - blocks < FIRST_WEEK)
-        core = _core(s, 0, blocks) - caution
-        core_lead = core - s.past[CORE_RECORD, window]
-        # A surge beats the record, by more where errors cluster or scatter, or the log is young.
-        margin = 8 * clustering + 3.8 * s.past[SCATTER, window] + 1.85 * youth - 1.05 * brevity
-        lead = height - s.past[RECORD, window]
-        shown = lead > max(margin + first_week - 0.5, 0.1)
-        if first_week:  # a leap of five or six times is too much even for a weekend
-            shown |= lead > 0.9 and excess > 1.35 + 0.5 * brevity + 2 * clustering
-        if window < LASTING:
-            # A bias keeps to one side, which a burst of spread does not.
-            margin = 0.1 + 1.9 * youth + brevity + first_week
-            shown |= core > height - ONE_SIDED and excess > 1 and core_lead > margin
-        else:
-            # A lasting rise need not beat an earlier storm's peak, but must outstay every storm.
-            shown |= excess > 0.37 + 0.35 * clustering + 2.7 * brevity and core_lead > 0.15
-        if shown:
-            return blocks, math.exp(excess + caution)
+        signs = signs_of(s, window, caution)
+        if shows_fault(signs, margins):
+            return blocks, math.exp(signs.excess + caution)
     return 0, 1.0
 
 

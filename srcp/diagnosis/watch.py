@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srcp.base.checks import Floats
-from srcp.base.jit import entry_point, kernel
+from srcp.base.jit import State, entry_point, kernel
 from srcp.diagnosis import blocks, evidence, onset, precedent
+from srcp.diagnosis.margins import FITTED, Margins
 from srcp.diagnosis.martingale import PRIOR_SPAN
 from srcp.diagnosis.stage_state import STAGE, STAGE_SIZE
 from srcp.diagnosis.stage_state import STAGES as STAGES
@@ -46,6 +47,36 @@ def new_watch(horizon: int, memory: int, seed: int) -> Floats:
 
 
 @kernel
+def _start(watch: Floats, stage: int) -> int:
+    """Of a stage's state, which its reference sample follows."""
+    return HEAD + stage * (STAGE_SIZE + (int(watch[OWN_MEMORY]) or MEMORY))
+
+
+@kernel
+def stage_of(watch: Floats, stage: int) -> State:
+    first = _start(watch, stage)
+    return watch[first : first + STAGE_SIZE].view(STAGE)[0]
+
+
+@kernel
+def observe(
+    watch: Floats, stage: int, error: float, block: int, bar: float, row: float, time: float
+) -> float:
+    """Take one stage's error. Returns its capital if a block has just closed, and else 0."""
+    s = stage_of(watch, stage)
+    sample = watch[_start(watch, stage) + STAGE_SIZE : _start(watch, stage + 1)]
+    tie, evict = evidence.draws(watch[SEED], 2 * s.rows + stage)
+    p_value = evidence.rank(s, sample, abs(error), tie, evict)
+    capital = evidence.wager(s, p_value, bar)
+    blocks.add_error(s, error, p_value, row, time)
+    if s.filled < block:
+        return 0.0
+    blocks.close_block(s)
+    precedent.learn(s)
+    return capital
+
+
+@kernel
 def watch_row(
     watch: Floats,
     horizon: int,
@@ -55,28 +86,20 @@ def watch_row(
     y_hat: float,
     given: float,
     found: Floats,
+    margins: Margins = FITTED,
 ) -> int:
     """Take the next row. Returns how many alarms it wrote to the rows of `found`."""
     row, alarms, bar = watch[ROWS_SEEN], 0, len(STAGES) / level  # the stages share `level`
-    memory, block = int(watch[OWN_MEMORY]) or MEMORY, blocks.block_rows(horizon)
+    block = blocks.block_rows(horizon)
     watch[ROWS_SEEN] += 1
     for stage, error in enumerate((given - y_hat, y - given)):
         if not math.isfinite(error):
             continue
-        first = HEAD + stage * (STAGE_SIZE + memory)
-        s = watch[first : first + STAGE_SIZE].view(STAGE)[0]
-        sample = watch[first + STAGE_SIZE : first + STAGE_SIZE + memory]
-        tie, evict = evidence.draws(watch[SEED], 2 * s.rows + stage)
-        p_value = evidence.rank(s, sample, abs(error), tie, evict)
-        capital = evidence.wager(s, p_value, bar)
-        blocks.add_error(s, error, p_value, row, time)
-        if s.filled < block:
-            continue
-        blocks.close_block(s)
-        precedent.learn(s)
+        capital = observe(watch, stage, error, block, bar, row, time)
         if capital < bar:
             continue
-        window, rise = precedent.unprecedented(s, CAUTION * math.log(USUAL_LEVEL / level))
+        s, caution = stage_of(watch, stage), CAUTION * math.log(USUAL_LEVEL / level)
+        window, rise = precedent.unprecedented(s, caution, margins)
         if window:
             start, start_time, ratio, kind = onset.describe(s, window, block, rise)
             alarm = (float(stage), row, start, float(time), start_time, capital / 2, ratio, kind)
