@@ -36,7 +36,7 @@ MOST_SPANS, BEYOND = 0.015, 4.0
 # Faults in independent errors: the row, the factor and the bias.
 STEADY = [(400, 4, 0), (400, 3, 0), (400, 2, 0), (400, 1, 3), (400, 1, 1), (200, 4, 0)]
 STEADY += [(100, 4, 0), (100, 6, 0), (50, 6, 0)]
-# Round numbers, since the shipped margins have seen every source. Straying from them costs a little.
+# Round numbers, since the shipped margins have seen every source. Straying costs a little.
 START = np.array([0, 5, 3, 1, 0, 1, 0, 1, 1, 2, 1, 0, 2, 1, 1, 1, 0.2, 0.5, 0, 2, 0])
 STRIDE, STRAY = np.maximum(START / 5, 0.12), 0.0004
 WINDOW = np.dtype([(name, "f4") for name in ("row", *Signs._fields)])

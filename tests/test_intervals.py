@@ -166,6 +166,7 @@ def test_keys_of_any_spelling_and_a_users_own_status():
         (lambda t: t.assign(**{"y_hat-lo-90": 0}), {}, "already has"),
         (lambda t: pd.concat([t, t[:1]]), {}, "rows 0, 720.*duplicate time and cutoff"),
         (lambda t: t.drop(columns="cutoff"), {}, "duplicate time.*--cutoff"),
+        (lambda t: t.rename(columns={"cutoff": "hour"}), {}, "'hour' is the time of day"),
         (lambda t: t.rename(columns={"y_hat": "yhat"}), {}, "Did you mean 'yhat'.*--y-hat"),
         (lambda t: t.drop(columns="y_given_x"), {"method": "sr_adaptive"}, "no column 'y_given_x'"),
         (lambda t: t[:0], {}, "empty"),

@@ -89,6 +89,7 @@ def test_shared_drivers_and_uneven_horizons(table):
         (HISTORY, DRIVERS.assign(cutoff=DRIVERS.ds)[:3], "after its cutoff"),
         (HISTORY.dropna(), DRIVERS, "'sale' is not known"),
         (HISTORY.drop(index=53), DRIVERS, "no y at the cutoff 2025-02-23.* for a"),
+        (HISTORY.assign(heat=HISTORY.heat.drop(index=9)), DRIVERS, "no 'heat' for a at 2025-01-10"),
         (HISTORY, pl.from_pandas(DRIVERS), "both be pandas"),
         (HISTORY, DRIVERS.astype({"ds": str}), "'ds' is String in drivers"),
         (HISTORY, DRIVERS[DRIVERS.ds - DRIVERS.cutoff > "1D"], "must hold every step"),

@@ -16,7 +16,7 @@ from srcp.reading.time_column import TIME_NAMES as TIME_NAMES
 from srcp.reading.time_column import find_time, read_times
 from srcp.reading.times import Near
 from srcp.reading.values import read_labels, read_numbers
-from srcp.reading.zones import clock_change_hint
+from srcp.reading.zones import clock_change_hint, hour_column_hint
 
 Name = str | tuple[str, ...]  # a tuple lists spellings, best first
 
@@ -102,6 +102,7 @@ def _order(
     if len(repeats := np.flatnonzero(same_series & (np.diff(times[order]) == 0))):
         first, second = order[repeats[0] : repeats[0] + 2]
         cure = clock_change_hint(moments, first) if 4 * len(repeats) <= len(times) else ""
+        cure = cure or hour_column_hint(moments, file.names)
         if header.position(file.names, "cutoff") is not None:
             cure = " For forecasts from several cutoffs, use `srcp intervals`."
         elif not cure:

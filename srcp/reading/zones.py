@@ -1,6 +1,7 @@
 """Time zones: abbreviations in text, and clock times around a change of the clocks."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -19,6 +20,7 @@ _HOURS = {
     **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
     **{"AKST": -9, "AKDT": -8, "HST": -10},
 }
+HOUR_NAMES = ("hour", "hr", "time", "hour_ending", "hour ending", "hora", "heure", "stunde")
 _ABBREVIATION = re.compile(r"(.*:\d\d(?:[.,]\d+)?(?: ?[AaPp][Mm])?) ([A-Z]{3,4})( \d{4})?")
 _NAMED = re.compile(r"(.*\d)[ \[]([A-Za-z]+(?:/[A-Za-z_-]+)+)\]?")
 
@@ -97,6 +99,14 @@ def _in_zone(clock: Moments, instants: np.ndarray, zone: str) -> tuple[Moments, 
     # Where the clocks skip midnight, a plain date still names its day.
     skipped = (found.instants + found.offsets > clock.instants) & (clock.instants % DAY != 0)
     return Moments(Axis("zone", zone), found.instants, found.offsets), np.flatnonzero(skipped)
+
+
+def hour_column_hint(times: Moments, columns: Iterable[object]) -> str:
+    """A cure for a repeated date, if another column looks like the time of day."""
+    hours = [name for name in columns if str(name).strip().lower() in HOUR_NAMES]
+    if not hours or times.axis.kind != "naive" or (times.instants % DAY).any():
+        return ""
+    return f" If {hours[0]!r} is the time of day, join it to the date in one column."
 
 
 def clock_change_hint(times: Moments, row: int) -> str:

@@ -64,9 +64,13 @@ def mlforecast_table(
         train = observed.filter(nw.col(time_col) <= cutoff)
         layout.check_reach(train, window, cutoff)
         if fresh := at == 0 or (every > 0 and at % every == 0):
-            fitted.fit(
-                train.to_native(), static_features=list(static_features), **names, **fit_options
-            )
+            try:
+                fitted.fit(
+                    train.to_native(), static_features=list(static_features), **names, **fit_options
+                )
+            except ValueError as error:  # some models take gaps, so only a failure is explained
+                layout.name_gaps(train, error)
+                raise
         parts += layout.predicted(fitted, None if fresh else train, window)
     return nw.maybe_reset_index(nw.concat(parts).sort(id_col, CUTOFF, time_col)).to_native()
 
@@ -115,6 +119,14 @@ class _Layout:
                 f"history has no {self.target} at the cutoff {cutoff} for {some(behind)}. Fill the "
                 "gap, or drop that window from drivers."
             )
+
+    def name_gaps(self, train: Any, error: ValueError) -> None:
+        for name in (*self.drivers, *self.known_ahead) if "NaN" in str(error) else ():
+            if len(gaps := train.filter(_empty(train, name))):
+                raise InputError(
+                    f"history has no {name!r} for {gaps[self.series][0]} at {gaps[self.time][0]}, "
+                    "and the model cannot be fitted to gaps. Fill them, or use a model that can."
+                ) from error
 
     def predicted(self, fitted: Any, train: Any, window: Any) -> list[Any]:
         """One cutoff's rows, in a frame for each horizon. `train` is None right after a fit."""

@@ -19,7 +19,7 @@ from srcp.reading.options import ReadOptions
 from srcp.reading.time_column import read_times, read_times_and_cutoffs
 from srcp.reading.times import Near
 from srcp.reading.values import read_labels, read_numbers
-from srcp.reading.zones import clock_change_hint
+from srcp.reading.zones import clock_change_hint, hour_column_hint
 from srcp.tables import rows as layout
 from srcp.tables.roles import Roles
 from srcp.tables.rows import CUTOFF, CUTOFF_OFFSET, OFFSET, TIME, Y_HAT, Y
@@ -144,6 +144,7 @@ class Log:
         if len(repeats):
             pair = np.sort(at[forecasts[repeats[0] : repeats[0] + 2]])
             cure = clock_change_hint(self.times, pair[0]) if 4 * len(repeats) <= len(at) else ""
+            cure = cure or hour_column_hint(self.times, self.spare)
             cure = cure or " If they are different series, name every key column with --series."
             same = "time" if self.cutoffs is None else "time and cutoff"
             if self.cutoffs is None and "--series" in cure:
