@@ -24,8 +24,8 @@ MEMORY = 192  # errors in each stage's reference sample
 ROWS_SEEN, SEED, OWN_MEMORY, HEAD = range(4)  # the array's first entries, and their number
 
 USUAL_LEVEL, CAUTION = 0.01, 0.05  # the margins grow by CAUTION as the level falls by a factor e
-# On the worst unchanging process of benchmarks/alarms.py, over its first 1,000 rows, which alarm
-# most. Above USUAL_LEVEL the rate grows about as the level to the power LEVEL_POWER.
+# On GARCH(0.05, 0.94) errors, over their first 1,000 rows, which alarm most; harsher clusters
+# exceed it. Above USUAL_LEVEL the rate grows about as the level to the power LEVEL_POWER.
 CHANCE_ALARMS_A_ROW, LEVEL_POWER = 0.1 / 1000, 0.3
 
 
@@ -135,7 +135,7 @@ def chance_alarms(rows_per_series: ArrayLike, level: float) -> float:
     """About the most alarms to expect from series of these lengths in which nothing changes.
 
     On independent rows it is proved: by row n the martingale has staked n / (300 + n) of `level`.
-    To that is added the worst rate measured on simulated dependent errors, which has no proof.
+    To that is added a rate measured on simulated clustered errors, which has no proof.
     """
     rows = np.asarray(rows_per_series, dtype=float)
     chance = level * rows / (PRIOR_SPAN + rows)
