@@ -109,6 +109,7 @@ def test_a_doubtful_decimal_mark_is_never_settled_silently(read):
     ("content", "message"),
     [
         ("date,Hour,y,y_hat\n2024-01-30,1,1,1\n2024-01-30,2,1,1\n", "'Hour' is the time of day"),
+        ("time,shop,y,y_hat\n2024-01-30,a,1,1\n2024-01-30,b,1,1\n", "pass --series"),
         (CLEAN.replace("02-01", "01-30"), "rows 2 and 4 have a duplicate time, 2024-01-30"),
         (
             "Title\n\n" + CLEAN.replace(",7,", ",seven,"),

@@ -73,7 +73,7 @@ def read_table(
         groups = np.zeros(len(file.table), int) if labels is None else labels.codes
         moments = None if at is None else read_times(file, at, options, [groups], near)
         values = pd.DataFrame(read_numbers(file, found, options.decimal))
-        order = _order(file, groups, moments, local_time, bool(keys))
+        order = _order(file, groups, moments, at, local_time, bool(keys))
     moments = None if moments is None else moments[order]
     return Table(
         values.iloc[order].reset_index(drop=True),
@@ -92,7 +92,12 @@ def _first_present(file: Columns, names: tuple[str, ...]) -> int:
 
 
 def _order(
-    file: Columns, groups: np.ndarray, moments: Moments | None, local: bool, keyed: bool
+    file: Columns,
+    groups: np.ndarray,
+    moments: Moments | None,
+    time_at: int | None,
+    local: bool,
+    keyed: bool,
 ) -> np.ndarray:
     if moments is None:
         return np.argsort(groups, kind="stable")
@@ -102,7 +107,8 @@ def _order(
     if len(repeats := np.flatnonzero(same_series & (np.diff(times[order]) == 0))):
         first, second = order[repeats[0] : repeats[0] + 2]
         cure = clock_change_hint(moments, first) if 4 * len(repeats) <= len(times) else ""
-        cure = cure or hour_column_hint(moments, file.names)
+        others = [name for at, name in enumerate(file.names) if at != time_at]
+        cure = cure or hour_column_hint(moments, others)
         if header.position(file.names, "cutoff") is not None:
             cure = " For forecasts from several cutoffs, use `srcp intervals`."
         elif not cure:
