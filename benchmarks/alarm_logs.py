@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from srcp.diagnosis.monitor import SizedAlarm, StageMonitor
+from srcp.diagnosis.watch import USUAL_LEVEL
 from srcp.pipeline import config, streams
 
 SOURCES = {  # of the data configs, named as in a folder's index.csv
@@ -67,6 +69,13 @@ class Log(NamedTuple):
     source: str
     horizon: int
     errors: np.ndarray  # upstream and downstream, of shape (2, rows)
+
+
+def alarms_of(
+    errors: np.ndarray, horizon: int, test: str, level: float = USUAL_LEVEL
+) -> list[SizedAlarm]:
+    monitor = StageMonitor(level, horizon, test=test)
+    return monitor.update(errors.sum(axis=0), np.zeros(errors.shape[1]), errors[0])
 
 
 def planted(log: Log, at: int) -> Iterator[tuple[str, int, Log]]:

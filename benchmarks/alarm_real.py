@@ -5,11 +5,10 @@ from functools import partial
 
 import alarm_fit
 import numpy as np
-from alarm_logs import Log, planted
+from alarm_logs import Log, alarms_of, planted
 from joblib import Parallel, delayed
 from numba import njit
 
-import srcp
 from srcp.diagnosis import watch
 from srcp.diagnosis.margins import Margins
 
@@ -20,8 +19,7 @@ Alarms = Callable[[Log], list[tuple[int, int]]]  # each alarm's row and stage
 
 
 def _monitored(test: str, level: float, log: Log) -> list[tuple[int, int]]:
-    monitor, upstream = srcp.StageMonitor(level, log.horizon, test=test), log.errors[0]
-    alarms = monitor.update(log.errors.sum(axis=0), 0 * upstream, upstream)
+    alarms = alarms_of(log.errors, log.horizon, test, level)
     return [(alarm.row, watch.STAGES.index(alarm.stage)) for alarm in alarms]
 
 

@@ -8,11 +8,11 @@ import alarm_logs
 import alarm_real
 import numpy as np
 import pandas as pd
+from alarm_logs import alarms_of
 from alarm_processes import PROCESSES, UNSEEN, Change, simulated
 
-import srcp
 from srcp.diagnosis import gain
-from srcp.diagnosis.monitor import STAGES, TESTS, SizedAlarm
+from srcp.diagnosis.monitor import STAGES, TESTS
 from srcp.output.tables import markdown
 
 ROWS = 2000
@@ -28,11 +28,6 @@ SHIFTS: list[tuple[str, str, int, Change]] = [
     ("spread x6", "spread", 100, lambda errors: 6 * errors),
     ("spread x6", "spread", 50, lambda errors: 6 * errors),
 ]
-
-
-def alarms_of(errors: np.ndarray, horizon: int, test: str) -> list[SizedAlarm]:
-    monitor = srcp.StageMonitor(horizon=horizon, test=test)
-    return monitor.update(errors.sum(axis=0), np.zeros(errors.shape[1]), errors[0])
 
 
 def false_alarms(name: str, horizon: int, process: Change, runs: int) -> dict[str, str]:

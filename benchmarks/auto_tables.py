@@ -11,11 +11,12 @@ import pandas as pd
 from scipy.stats import gmean
 
 import srcp
-from srcp.data import fetch
+from srcp.data.fetch import fetch
 from srcp.data.pipelines import Source
 from srcp.methods.ours.auto.method import CONSTANTS
 from srcp.output.tables import markdown
 from srcp.pipeline.config import compose
+from srcp.scoring.metrics import interval_scores
 
 LEVELS, FIRST_CUTOFF, CUTOFFS, TRAIN = (80, 95), 200, 600, 300
 TOLERANCE, GAIN_FACTORS = 0.02, (0.3, 0.6, 1.5, 3.0)
@@ -53,7 +54,7 @@ RECIPES = {
 
 def measurements(recipe: Recipe) -> pd.DataFrame:
     source = Source(**compose([f"data={recipe.data}"])["data"]["sources"][0])
-    frame = source.read(fetch.fetch(fetch.PIPELINES)[source.file]).filter(regex=recipe.columns)
+    frame = source.read(fetch(recipe.data)[source.file]).filter(regex=recipe.columns)
     return frame.resample(recipe.every).mean().iloc[recipe.skip :].ffill().fillna(0)
 
 
@@ -98,18 +99,14 @@ def lanes(table: pd.DataFrame) -> list[pd.Series]:
     return [table.unique_id, table.ds - table.cutoff]
 
 
-def interval_score(y: pd.Series, lower: pd.Series, upper: pd.Series, level: int) -> pd.Series:
-    return upper - lower + 200 / (100 - level) * ((lower - y).clip(0) + (y - upper).clip(0))
-
-
 def dtaci(table: pd.DataFrame, level: int) -> pd.Series:
     """Each row's score under DtACI, run on each series and step."""
     found = []
     for _, lane in table.sort_values("cutoff").groupby(lanes(table)):
         horizon = int((lane.cutoff < lane.ds.iloc[0]).sum())
         method = srcp.DtACI(alpha=1 - level / 100, fallback="max")
-        frame = srcp.backtest(method, lane.y, lane.y_hat, horizon=horizon).set_axis(lane.index)
-        found.append(interval_score(lane.y, frame.lower, frame.upper, level))
+        frame = srcp.backtest(method, lane.y, lane.y_hat, horizon=horizon)
+        found.append(pd.Series(interval_scores(frame, 1 - level / 100), lane.index))
     return pd.concat(found).sort_index()
 
 
@@ -119,7 +116,8 @@ def figures(table: pd.DataFrame) -> pd.DataFrame:
     for level in LEVELS:
         lower, upper = rows[f"y_hat-lo-{level}"], rows[f"y_hat-hi-{level}"]
         covered = rows.y.between(lower, upper).groupby(rows.step).mean()
-        score = interval_score(rows.y, lower, upper, level).sum() / rows[f"dtaci {level}"].sum()
+        scores = interval_scores(rows.assign(lower=lower, upper=upper), 1 - level / 100)
+        score = scores.sum() / rows[f"dtaci {level}"].sum()
         off = (covered - level / 100).abs().max() > TOLERANCE
         found[level] = {"least": covered.min(), "most": covered.max(), "score": score, "off": off}
     return pd.DataFrame.from_dict(found, orient="index")

@@ -24,21 +24,16 @@ def test_the_gain_is_its_formula_whatever_the_batches(count):
     assert (found.gain_low < found.gain).all() and (found.gain < found.gain_high).all()
 
 
-def coverage(phi, horizon, count):
+@pytest.mark.parametrize(("phi", "horizon", "count"), [(0, 1, 60), (0.8, 1, 600), (0, 14, 300)])
+def test_the_interval_covers_nine_times_in_ten(phi, horizon, count):
     noise = np.random.default_rng(0).normal(size=(2, 1000, count + 50))
     first, own = lfilter(np.ones(horizon), [1, -phi], noise)[..., 50:]
     second = 0.5 * own - 0.6 * first
     truth = 1 - np.array([np.hypot(0.5, 0.6), 1]) / np.hypot(0.5, 0.4)  # normal: by deviations
     tallies = [gain.tally_of(u + d, 0 * u, u) for u, d in zip(first, second, strict=True)]
     found = gain.stage_columns(np.array(tallies), horizon)
-    assert (truth < 0).all()
-    return ((found["gain_low"] <= truth) & (truth <= found["gain_high"])).mean(axis=0)
-
-
-@pytest.mark.parametrize(("phi", "horizon", "count"), [(0, 1, 60), (0.8, 1, 600), (0, 14, 300)])
-def test_the_interval_covers_nine_times_in_ten(phi, horizon, count):
-    covered = coverage(phi, horizon, count)
-    assert ((covered >= 0.87) & (covered <= 0.93)).all()
+    covered = ((found["gain_low"] <= truth) & (truth <= found["gain_high"])).mean(axis=0)
+    assert (truth < 0).all() and ((covered >= 0.87) & (covered <= 0.93)).all()
 
 
 def test_the_table_of_students_t():

@@ -10,6 +10,7 @@ import pandas as pd
 
 from srcp.base.moments import DAY, Axis, Moments, as_floats
 from srcp.base.text import moment
+from srcp.reading import header
 from srcp.reading.numbers import BadCell
 
 # Hours from UTC. One that is widely used for two zones, such as IST, is left to --timezone.
@@ -20,7 +21,7 @@ _HOURS = {
     **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
     **{"AKST": -9, "AKDT": -8, "HST": -10},
 }
-HOUR_NAMES = ("hour", "hr", "time", "hour_ending", "hour ending", "hora", "heure", "stunde")
+HOUR_NAMES = ("hour", "hr", "time", "hour_ending", "hora", "heure", "stunde")
 _ABBREVIATION = re.compile(r"(.*:\d\d(?:[.,]\d+)?(?: ?[AaPp][Mm])?) ([A-Z]{3,4})( \d{4})?")
 _NAMED = re.compile(r"(.*\d)[ \[]([A-Za-z]+(?:/[A-Za-z_-]+)+)\]?")
 
@@ -101,9 +102,9 @@ def _in_zone(clock: Moments, instants: np.ndarray, zone: str) -> tuple[Moments, 
     return Moments(Axis("zone", zone), found.instants, found.offsets), np.flatnonzero(skipped)
 
 
-def hour_column_hint(times: Moments, columns: Iterable[object]) -> str:
+def hour_column_hint(times: Moments, columns: Iterable[str]) -> str:
     """A cure for a repeated date, if another column looks like the time of day."""
-    hours = [name for name in columns if str(name).strip().lower() in HOUR_NAMES]
+    hours = [name for name in columns if header.fold(name) in HOUR_NAMES]
     if not hours or times.axis.kind != "naive" or (times.instants % DAY).any():
         return ""
     return f" If {hours[0]!r} is the time of day, join it to the date in one column."

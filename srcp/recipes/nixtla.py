@@ -69,7 +69,8 @@ def mlforecast_table(
                     train.to_native(), static_features=list(static_features), **names, **fit_options
                 )
             except ValueError as error:  # some models take gaps, so only a failure is explained
-                layout.name_gaps(train, error)
+                if "NaN" in str(error):
+                    layout.name_gaps(train, error)
                 raise
         parts += layout.predicted(fitted, None if fresh else train, window)
     return nw.maybe_reset_index(nw.concat(parts).sort(id_col, CUTOFF, time_col)).to_native()
@@ -121,7 +122,7 @@ class _Layout:
             )
 
     def name_gaps(self, train: Any, error: ValueError) -> None:
-        for name in (*self.drivers, *self.known_ahead) if "NaN" in str(error) else ():
+        for name in (*self.drivers, *self.known_ahead):
             if len(gaps := train.filter(_empty(train, name))):
                 raise InputError(
                     f"history has no {name!r} for {gaps[self.series][0]} at {gaps[self.time][0]}, "
